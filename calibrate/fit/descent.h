@@ -1,0 +1,27 @@
+/* Bounded Levenberg-Marquardt descents in the parameters' logarithms, run side by side in vector lanes. */
+#ifndef LF_DESCENT_H
+#define LF_DESCENT_H
+#include "calibrate/fit/criterion.h"
+
+/* The same on every processor, so that the search is too. */
+enum { LF_DESCENTS = 16 };
+
+typedef struct {
+    lf_idm point; /* the start, and then the best found */
+    lf_idm_bounds bounds;
+    double value;
+} lf_descent;
+
+typedef struct {
+    int rounds;
+    double tolerance; /* a descent ends when it expects to gain less than this share of its value */
+    bool race; /* only the best matters, so give up descents that cannot catch up */
+} lf_descent_plan;
+
+/* At most LF_DESCENTS at a time. */
+void lf_descend(const lf_criterion *criterion, lf_descent *descents, size_t count, lf_descent_plan plan);
+
+/* Solves (curvature + damping * its diagonal) * step = -gradient for the free parameters. The others' steps are
+ * inputs. False if the matrix is not positive definite. */
+bool lf_newton_step(const lf_quadratic *model, const bool *is_free, double damping, double *step);
+#endif

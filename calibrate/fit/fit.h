@@ -1,0 +1,43 @@
+/* One IDM fit, with what a reviewer asks about it. */
+#ifndef LF_FIT_H
+#define LF_FIT_H
+#include "calibrate/fit/criterion.h"
+
+#include <stdint.h>
+
+typedef struct {
+    lf_idm_bounds bounds;
+    lf_objective objective;
+    uint64_t seed;
+    int effort;
+    bool intervals;
+} lf_fit_settings;
+
+typedef struct { bool fixed, on_bound, undetermined; } lf_parameter_flags;
+
+typedef struct {
+    lf_idm idm;
+    lf_errors errors;
+    lf_parameter_flags flags[LF_IDM_PARAMETERS];
+    double string_margin; /* at the mean logged speed */
+    bool plausible; /* if so, `driving` equals `idm` */
+    lf_idm driving; /* the best fit within lf_idm_plausible */
+    lf_errors driving_errors;
+    lf_idm_bounds interval; /* 90%; set on request */
+} lf_fit;
+
+lf_fit_settings lf_fit_settings_default(void);
+/* Applies "v0=1:30,..." and "v0=33,...", either of which may be NULL. Giving delta bounds makes it a sixth parameter. */
+bool lf_fit_settings_restrict(lf_fit_settings *settings, const char *bounds, const char *fixed, lf_error *error);
+/* "v0=30,s0=2,T=1.5,a=1,b=1.5[,delta=4]" */
+bool lf_parse_idm(const char *text, lf_idm *idm, lf_error *error);
+
+lf_fit lf_fit_spans(const lf_fit_settings *settings, const lf_span *spans, size_t count);
+
+/* The objective along one parameter's range, with the others fitted again at each value. */
+enum { LF_PROFILE_POINTS = 16 };
+void lf_fit_profile(const lf_fit_settings *settings, const lf_span *spans, size_t count, const lf_idm *best, lf_idm_parameter parameter, double *values, double *errors);
+
+/* 90% intervals by a jackknife over long blocks of samples, which keeps their autocorrelation. */
+lf_idm_bounds lf_fit_intervals(const lf_criterion *criterion, const lf_idm *best, const lf_idm_bounds *bounds);
+#endif

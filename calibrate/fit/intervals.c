@@ -1,0 +1,71 @@
+#include "calibrate/fit/descent.h"
+#include "calibrate/fit/fit.h"
+#include "core/base/memory.h"
+
+#include <gsl/gsl_cdf.h>
+
+/* Few blocks, so that each outlasts the residuals' memory. Student's t pays for their fewness. */
+enum { P = LF_IDM_PARAMETERS, BLOCKS = 10 };
+
+/* The objective's derivatives from block `block` alone: whole episodes if there are enough, since drivers differ,
+ * or else a stretch of time. */
+static lf_quadratic block_share(const lf_criterion *whole, const lf_idm *best, size_t block, const double *term_weights) {
+    LF_SCOPED lf_span *spans = lf_alloc(whole->span_count, sizeof *spans);
+    size_t count = 0, before = 0, from = whole->samples * block / BLOCKS, to = whole->samples * (block + 1) / BLOCKS;
+    for (size_t i = 0; i < whole->span_count; before += whole->spans[i++].count) {
+        lf_span span = whole->spans[i];
+        if (whole->span_count >= BLOCKS) {
+            if (i * BLOCKS / whole->span_count == block) spans[count++] = span;
+        } else if (before < to && before + span.count > from) {
+            spans[count++] = (lf_span){span.samples, LF_MIN(span.count, to - before), from > before ? from - before : 0};
+        }
+    }
+    lf_quadratic share = {0};
+    for (int term = 0; term < whole->term_count; term++) {
+        lf_quadratic sums = {0};
+        lf_kernel_task task = {whole->terms[term].residual, true, whole->any_delta};
+        for (size_t i = 0; i < count; i++) LF_SIMD_PICK(lf_replay_precise)(spans[i], task, best, 1, &sums);
+        lf_quadratic_add(&share, &sums, term_weights[term]);
+    }
+    return share;
+}
+
+static void weigh_terms(const lf_criterion *criterion, const lf_idm *best, double *weights) {
+    for (int term = 0; term < criterion->term_count; term++) {
+        lf_criterion alone = *criterion;
+        alone.terms[0] = criterion->terms[term];
+        alone.term_count = 1;
+        lf_quadratic result;
+        lf_criterion_evaluate(&alone, LF_PRECISELY, best, 1, &result);
+        weights[term] = 1 / (fmax(result.value, 1e-12) * alone.terms[0].norm);
+    }
+}
+
+lf_idm_bounds lf_fit_intervals(const lf_criterion *criterion, const lf_idm *best, const lf_idm_bounds *bounds) {
+    double weights[3] = {0}, steps[BLOCKS][P] = {{0}}, mean[P] = {0};
+    lf_quadratic shares[BLOCKS], total = {0};
+    bool is_free[P];
+    weigh_terms(criterion, best, weights);
+    for (size_t block = 0; block < BLOCKS; block++) {
+        shares[block] = block_share(criterion, best, block, weights);
+        lf_quadratic_add(&total, &shares[block], 1);
+    }
+    for (int p = 0; p < P; p++) is_free[p] = bounds->low.value[p] < bounds->high.value[p];
+    /* One Gauss-Newton step estimates the fit without each block. */
+    for (size_t block = 0; block < BLOCKS; block++) {
+        lf_quadratic rest = total;
+        lf_quadratic_add(&rest, &shares[block], -1);
+        for (int p = 0; p < P; p++) rest.gradient[p] = -shares[block].gradient[p] + total.gradient[p] / BLOCKS;
+        if (!lf_newton_step(&rest, is_free, 0, steps[block])) return *bounds;
+        for (int p = 0; p < P; p++) mean[p] += steps[block][p] / BLOCKS;
+    }
+    lf_idm_bounds interval;
+    for (int p = 0; p < P; p++) {
+        double squares = 0;
+        for (size_t block = 0; block < BLOCKS; block++) squares += pow(steps[block][p] - mean[p], 2);
+        double reach = gsl_cdf_tdist_Pinv(0.95, BLOCKS - 1) * sqrt(squares * (BLOCKS - 1) / BLOCKS);
+        interval.low.value[p] = fmax(best->value[p] * exp(-reach), bounds->low.value[p]);
+        interval.high.value[p] = fmin(best->value[p] * exp(reach), bounds->high.value[p]);
+    }
+    return interval;
+}

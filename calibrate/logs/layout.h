@@ -1,0 +1,53 @@
+/* What a reader of one log layout works with. A layout turns a table into tracks, and lf_cut_track does the rest. */
+#ifndef LF_LAYOUT_H
+#define LF_LAYOUT_H
+#include "calibrate/logs/log.h"
+#include "core/table/table.h"
+
+#include <stdint.h>
+
+#define LF_FOOT 0.3048
+
+typedef struct lf_gps_car lf_gps_car;
+
+typedef struct {
+    const lf_log_options *options;
+    lf_logs *logs;
+    lf_log_file *file; /* the one being read */
+    lf_gps_car *gps_cars; /* kept until every file is read */
+    size_t gps_count;
+    lf_error error;
+} lf_reading;
+
+typedef struct {
+    const char *name;
+    bool (*matches)(const lf_table *table, const lf_log_options *options);
+    bool (*read)(lf_table *table, lf_reading *reading);
+} lf_layout;
+
+extern const lf_layout lf_ngsim_layout, lf_highd_layout, lf_platoon_layout, lf_gps_layout, lf_pair_layout;
+/* Finds each GPS car's leader among the others, cuts its track and frees the cars. */
+void lf_pair_gps_cars(lf_reading *reading);
+
+typedef struct {
+    lf_sample sample; /* NaN where a value is missing */
+    uint32_t leader; /* changes when the leader does; 0 if unknown */
+    lf_row_fate fate; /* LF_KEPT, unless the layout knows that the row is of no use */
+} lf_row;
+
+/* One follower's rows, in logged order. What the log lacks is derived for each episode. */
+typedef struct {
+    const char *follower;
+    lf_row *rows;
+    size_t count;
+    bool has_position, has_speed, has_leader_speed;
+} lf_track;
+
+/* Adds the track's episodes to the logs and counts its other rows. Changes the rows. */
+void lf_cut_track(lf_track track, lf_reading *reading);
+/* The option's value or, with a warning, 4.5 m. */
+double lf_assumed_leader_length(lf_reading *reading);
+/* Adds a clause to the account of how the file was read. */
+#define LF_NOTE(context, ...) \
+    (lf_text_add(&(context)->file->reading, (context)->file->reading.length ? "; " : ""), lf_text_printf(&(context)->file->reading, __VA_ARGS__))
+#endif

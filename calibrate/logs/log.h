@@ -1,0 +1,59 @@
+/* Drive logs in, car-following episodes out. */
+#ifndef LF_LOG_H
+#define LF_LOG_H
+#include "core/base/text.h"
+
+/* SI units. The leader's rear bumper is at position + gap. */
+typedef struct { double time, position, speed, gap, leader_speed; } lf_sample;
+
+typedef struct {
+    size_t file; /* index into lf_logs.files */
+    char *follower; /* follower or episode id; "" if the log has none */
+    lf_sample *samples;
+    size_t count;
+    size_t serial; /* order of discovery, the last key when sorting */
+} lf_episode;
+
+/* Why a row is in no episode. */
+typedef enum { LF_KEPT, LF_MISSING_DATA, LF_NO_LEADER, LF_LEADER_NOT_LOGGED, LF_GAP_NOT_POSITIVE, LF_FROZEN_GPS, LF_DUPLICATE, LF_TOO_SHORT, LF_ROW_FATES } lf_row_fate;
+/* Why an episode ended before its log did. */
+typedef enum { LF_NO_SPLIT, LF_NEW_LEADER, LF_GAP_JUMP, LF_POSITION_JUMP, LF_TIME_BACKWARDS, LF_LONG_HOLE, LF_SPLIT_CAUSES } lf_split_cause;
+extern const char *const lf_row_fate_names[LF_ROW_FATES];
+extern const char *const lf_split_cause_names[LF_SPLIT_CAUSES];
+
+typedef struct {
+    char *path;
+    const char *layout;
+    lf_text reading; /* which columns and units were used, in words */
+    size_t rows[LF_ROW_FATES]; /* a row of a platoon table counts once per follower */
+    size_t splits[LF_SPLIT_CAUSES], interpolated, episodes;
+    char *failure; /* NULL if the file was read */
+    bool skipped; /* found in a folder, and no drive log */
+} lf_log_file;
+
+typedef struct {
+    lf_log_file *files;
+    lf_episode *episodes; /* by file, then follower, then time */
+    size_t file_count, episode_count;
+    lf_warnings warnings;
+} lf_logs;
+
+typedef enum { LF_UNITS_DETECT, LF_UNITS_SI, LF_UNITS_FEET } lf_unit_system;
+
+typedef struct {
+    const char *columns; /* ROLE=COLUMN[:UNIT],... or NULL */
+    lf_unit_system units; /* of columns that state none */
+    double dt; /* s per frame or row; NaN if not given */
+    double leader_length; /* m, where the log has none; NaN if not given */
+    double min_duration; /* s */
+} lf_log_options;
+
+lf_log_options lf_log_options_default(void);
+bool lf_log_options_check(const lf_log_options *options, lf_error *error);
+
+/* Reads files and folders. A file that cannot be read gets a `failure`, and the others are still read. */
+void lf_logs_read(const char *const *paths, size_t count, const lf_log_options *options, lf_logs *logs);
+void lf_logs_free(lf_logs *logs);
+/* Appends "12 rows: 5 missing data, ..." for the rows that were left out. */
+void lf_log_describe_left_out(const lf_log_file *file, lf_text *text);
+#endif

@@ -1,0 +1,27 @@
+/* A recording of all the traffic on a road, with a row per vehicle and frame, as NGSIM and highD give it. */
+#ifndef LF_RECORDING_H
+#define LF_RECORDING_H
+#include "calibrate/logs/layout.h"
+
+/* 40 bytes, a third of its text, so that a 2 GB file fits in less memory. Lengths are in the file's unit. */
+typedef struct {
+    double position; /* along the road, whichever way the vehicle drives */
+    uint32_t vehicle, leader; /* leader 0 is none */
+    int32_t frame;
+    uint32_t period; /* equal for rows of one recording period; a hint only, as spreadsheets ruin its source */
+    uint16_t site, signature; /* a signature tells apart vehicles that reuse an id */
+    float speed, length, spacing; /* spacing is the logged front-to-front distance, or NaN */
+} lf_vehicle_row;
+
+typedef struct {
+    lf_vehicle_row *rows;
+    size_t count;
+    double dt, to_si;
+    bool left_edge; /* `position` is the box's lower end, not the front bumper */
+} lf_recording;
+
+/* Appends the row, or counts it as missing data if an id or the frame is no whole number in range. */
+void lf_recording_add(lf_recording *recording, lf_vehicle_row row, double vehicle, double leader, double frame, lf_reading *reading);
+/* Joins each row to its leader's and cuts every vehicle's track. Reorders the rows. */
+bool lf_cut_recording(lf_recording *recording, lf_reading *reading);
+#endif

@@ -1,0 +1,39 @@
+#include "cli/datasets.h"
+
+#include <string.h>
+
+bool cli_parse_with_settings(const cli_command *command, const cli_option *own, size_t count, int argc, char **argv, lf_recipe *recipe, lf_error *error) {
+    int preset = LF_PRESET_DEFAULT;
+    const char *config = NULL;
+    const cli_option shared[] = {
+        {"preset", "NAME", "the problem", .choice = &preset, .choices = lf_preset_names, .max = LF_PRESETS},
+        {"config", "FILE", "settings that replace the preset's, as 'name = value' lines or JSON", .text = &config},
+    };
+    LF_SCOPED cli_option *all = lf_alloc(count + LF_COUNT(shared), sizeof *all);
+    memcpy(mempcpy(all, own, count * sizeof *own), shared, sizeof shared);
+    cli_parse(command, all, count + LF_COUNT(shared), argc, argv);
+    *recipe = (lf_recipe){.preset = (lf_preset)preset, .shard = 1, .shards = 1, .revision = LF_SOLVER_REVISION};
+    return lf_miqp_settings_load(recipe->preset, config, &recipe->settings, error);
+}
+
+void cli_summarise_dataset(const lf_manifest *manifest, const char *folder) {
+    cli_say("%zu scenarios:", manifest->count);
+    for (int label = 0; label < LF_LABELS; label++)
+        cli_say(" %zu %s (%.1f%%),", manifest->labels[label], lf_label_names[label], 100 * (double)manifest->labels[label] / fmax((double)manifest->count, 1));
+    cli_say(" %zu unconverged\nEach path is optimal at its final linearisation, so a local optimum of the nonlinear problem.\n", manifest->labels[LF_UNLABELLED]);
+    cli_say("Wrote scenarios.csv, trajectories.npy, manifest.json%s in %s\n", cli.no_report ? "" : ", report.html", folder);
+    LF_SCOPED_JSON *summary = lf_manifest_json(manifest);
+    cli_say_json(summary);
+}
+
+int cli_make_dataset(lf_dataset_job job) {
+    job.report = !cli.no_report;
+    job.progress = cli_progress();
+    lf_manifest manifest;
+    lf_error error;
+    size_t resumed;
+    if (!lf_dataset_make(&job, &manifest, &resumed, &error)) return cli_fail(&error);
+    if (resumed) cli_say("Resumed after %zu scenarios.\n", resumed);
+    cli_summarise_dataset(&manifest, job.folder);
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,15 @@
+/* The largest input that laneforge accepts. docs/formats.md lists these for users. */
+#ifndef LF_LIMITS_H
+#define LF_LIMITS_H
+
+#define LF_MAX_LINE_BYTES (1UL << 20)
+#define LF_MAX_COLUMNS 4096UL
+#define LF_MAX_ROWS 500000000UL
+#define LF_MAX_TEXT_BYTES (64UL << 30) /* of a table, after decompression */
+#define LF_MAX_EXPANSION 500UL /* decompressed bytes per stored byte, past the first 64 MiB */
+#define LF_MAX_JSON_BYTES (256UL << 20)
+#define LF_MAX_JSON_DEPTH 32
+#define LF_MAX_MODEL_BYTES (64UL << 20)
+#define LF_MAX_SCENARIOS 1000000000UL
+#define LF_MAX_SHARDS 1000000UL
+#endif

@@ -1,0 +1,27 @@
+#include "core/math/idm.h"
+
+const char *const lf_idm_names[] = {[LF_V0] = "v0", [LF_S0] = "s0", [LF_T] = "T", [LF_A] = "a", [LF_B] = "b", [LF_DELTA] = "delta"};
+const char *const lf_idm_units[] = {[LF_V0] = "m/s", [LF_S0] = "m", [LF_T] = "s", [LF_A] = "m/s²", [LF_B] = "m/s²", [LF_DELTA] = "no unit"};
+
+const lf_idm lf_idm_default = {{30, 2, 1.5, 1, 1.5, 4}};
+const lf_idm_bounds lf_idm_plausible = {.low = {{0.1, 1, 0.6, 0.5, 1, 1}}, .high = {{200, 6, 3, 3, 4, 10}}};
+
+double lf_idm_steady_gap(const lf_idm *idm, double speed) {
+    return speed < idm->v0 ? (idm->s0 + speed * idm->T) / sqrt(1 - pow(speed / idm->v0, idm->delta)) : INFINITY;
+}
+
+/* With f(gap, v, v_leader) the acceleration, long waves die out if (f_v^2 - f_leader^2)/2 >= f_gap. */
+double lf_idm_string_margin(const lf_idm *idm, double speed) {
+    if (!(speed > 0 && speed < idm->v0)) return NAN;
+    double gap = lf_idm_steady_gap(idm, speed), wanted = idm->s0 + speed * idm->T;
+    double by_wanted = 2 * idm->a * wanted / (gap * gap);
+    double by_gap = by_wanted * wanted / gap;
+    double by_leader = by_wanted * speed / (2 * sqrt(idm->a * idm->b));
+    double by_speed = -idm->a * idm->delta * pow(speed / idm->v0, idm->delta) / speed - by_wanted * idm->T - by_leader;
+    return (by_speed * by_speed - by_leader * by_leader) / 2 - by_gap;
+}
+
+lf_idm lf_idm_clamp(lf_idm idm, const lf_idm_bounds *bounds) {
+    for (int p = 0; p < LF_IDM_PARAMETERS; p++) idm.value[p] = lf_clamp(idm.value[p], bounds->low.value[p], bounds->high.value[p]);
+    return idm;
+}

@@ -1,0 +1,45 @@
+#include "core/base/memory.h"
+#include "core/qp/workspace.h"
+
+#include <string.h>
+
+static int padded(int count) { return (count + LF_QP_BLOCK - 1) / LF_QP_BLOCK * LF_QP_BLOCK; }
+
+static double *doubles(int rows, int columns) { return lf_alloc_aligned((size_t)rows * (size_t)columns, sizeof(double)); }
+
+lf_qp *lf_qp_create(int max_rows, int variables) {
+    lf_qp *qp = lf_alloc(1, sizeof *qp);
+    int rows = padded(max_rows), capacity = (variables + LF_QP_SPARE + 16) / 16 * 16;
+    *qp = (lf_qp){.iterate = LF_SIMD_PICK(lf_qp_iterate), .capacity = capacity, .free_rows = doubles(1, rows), .rows = doubles(1, rows),
+                  .columns = doubles(rows, rows), .has_column = lf_alloc((size_t)rows, sizeof(bool)), .active = lf_alloc((size_t)capacity, sizeof(int)),
+                  .side = doubles(1, capacity), .multiplier = doubles(1, capacity), .factor = doubles(capacity, capacity),
+                  .right = doubles(1, capacity), .weights = doubles(1, capacity), .direction = doubles(1, capacity)};
+    return qp;
+}
+
+void lf_qp_destroy(lf_qp *qp) {
+    if (!qp) return;
+    void *blocks[] = {qp->free_rows, qp->rows, qp->columns, qp->has_column, qp->active, qp->side, qp->multiplier, qp->factor, qp->right, qp->weights, qp->direction, qp};
+    for (size_t i = 0; i < LF_COUNT(blocks); i++) free(blocks[i]);
+}
+
+void lf_qp_load(lf_qp *qp, const lf_qp_problem *problem, bool warm) {
+    if (!warm || problem->rows != qp->problem.rows) qp->count = 0;
+    qp->problem = *problem;
+    qp->padded_rows = padded(problem->rows);
+    qp->factored = 0;
+    memset(qp->has_column, 0, (size_t)problem->rows * sizeof(bool));
+    memset(qp->free_rows, 0, (size_t)qp->padded_rows * sizeof(double));
+    memcpy(qp->free_rows, problem->free_rows, (size_t)problem->rows * sizeof(double));
+}
+
+lf_qp_status lf_qp_solve(lf_qp *qp, const double *lower, const double *upper, double cutoff) { return qp->iterate(qp, lower, upper, cutoff); }
+
+const double *lf_qp_rows(const lf_qp *qp) { return qp->rows; }
+
+double lf_qp_cost(const lf_qp *qp) { return qp->cost; }
+
+void lf_qp_multipliers(const lf_qp *qp, double *out) {
+    memset(out, 0, (size_t)qp->problem.rows * sizeof *out);
+    for (int i = 0; i < qp->count; i++) out[qp->active[i]] = qp->multiplier[i];
+}

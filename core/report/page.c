@@ -1,0 +1,100 @@
+#include "core/report/page.h"
+
+#include "core/base/json.h"
+#include "core/base/memory.h"
+
+#include <stdarg.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { MAX_WARNINGS = 40 };
+
+static const char opening[] = "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"generator\" content=\"laneforge\">";
+
+static const char style[] =
+    "body{font:15px/1.5 system-ui,sans-serif;color:#1c2430;max-width:1100px;margin:2em auto;padding:0 1em}"
+    "h2{margin-top:1.8em;border-bottom:1px solid #d8dde4}p,li{max-width:60em;overflow-wrap:anywhere}"
+    "table{border-collapse:collapse;margin:1em 0;font-variant-numeric:tabular-nums;display:block;overflow-x:auto}"
+    "td,th{padding:.25em .7em;text-align:right;border-bottom:1px solid #e6e9ee}"
+    "td:first-child,th:first-child{text-align:left}th{background:#f2f4f7}"
+    ".warnings{background:#fff7e3;border-left:4px solid #e69f00;padding:.6em 2em}"
+    "svg{max-width:100%;height:auto;font:12px system-ui,sans-serif}footer{margin:3em 0;color:#667}";
+
+static void element(lf_text *page, const char *tag, const char *content) {
+    lf_text_printf(page, "<%s>", tag);
+    lf_text_markup(page, content);
+    lf_text_printf(page, "</%s>", tag);
+}
+
+void lf_page_begin(lf_text *page, const char *title) {
+    lf_text_printf(page, "%s<meta name=\"viewport\" content=\"width=device-width\"><style>%s</style>", opening, style);
+    element(page, "title", title);
+    lf_text_add(page, "</head><body>\n");
+    element(page, "h1", title);
+}
+
+static void remove_stale_report(const char *folder) {
+    LF_SCOPED char *path = lf_join_path(folder, "report.html");
+    FILE *stream = fopen(path, "rb");
+    if (!stream) return;
+    char start[sizeof opening - 1];
+    bool ours = fread(start, sizeof start, 1, stream) == 1 && memcmp(start, opening, sizeof start) == 0;
+    fclose(stream);
+    if (ours) unlink(path);
+}
+
+bool lf_page_commit(lf_text *page, lf_outputs *outputs, const char *folder, lf_error *error) {
+    if (page->length) {
+        lf_text_add(page, "\n<footer>laneforge " LF_VERSION "</footer></body></html>\n");
+        return lf_outputs_add(outputs, folder, "report.html", page, error) && lf_outputs_commit(outputs, error);
+    }
+    if (!lf_outputs_commit(outputs, error)) return false;
+    remove_stale_report(folder);
+    return true;
+}
+
+void lf_page_heading(lf_text *page, const char *heading) {
+    lf_text_add(page, "\n");
+    element(page, "h2", heading);
+}
+
+void lf_page_paragraph(lf_text *page, const char *format, ...) {
+    char content[4096];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(content, sizeof content, format, arguments);
+    va_end(arguments);
+    element(page, "p", content);
+}
+
+void lf_page_warnings(lf_text *page, const lf_warnings *warnings) {
+    if (!warnings->count) return;
+    lf_text_add(page, "<ul class=\"warnings\">");
+    for (size_t i = 0; i < warnings->count && i < MAX_WARNINGS; i++) element(page, "li", warnings->lines[i]);
+    if (warnings->count > MAX_WARNINGS) lf_text_printf(page, "<li>%zu more are in the JSON file.</li>", warnings->count - MAX_WARNINGS);
+    lf_text_add(page, "</ul>");
+}
+
+static void finish_row(lf_text *page, const char *tag, char *cells) {
+    while (cells) element(page, tag, strsep(&cells, "\t"));
+    lf_text_add(page, "</tr>\n");
+}
+
+void lf_page_table(lf_text *page, const char *headings) {
+    LF_SCOPED char *cells = lf_copy(headings);
+    lf_text_add(page, "<table><tr>");
+    finish_row(page, "th", cells);
+}
+
+void lf_page_row(lf_text *page, const char *label, const char *format, ...) {
+    char cells[4096];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cells, sizeof cells, format, arguments);
+    va_end(arguments);
+    lf_text_add(page, "<tr>");
+    element(page, "td", label);
+    finish_row(page, "td", cells);
+}
+
+void lf_page_table_end(lf_text *page) { lf_text_add(page, "</table>"); }

@@ -1,0 +1,73 @@
+#include "learn/evaluate/scores.h"
+
+#include "core/base/memory.h"
+
+const char *const lf_path_error_names[] = {"x", "y", "v", "theta"};
+const double lf_paper_path_errors[] = {0.2066, 0.0550, 0.1088, 0.0155};
+
+lf_estimate lf_recall(const lf_confusion *confusion, lf_label label) {
+    const size_t *row = confusion->count[label];
+    return lf_share_estimate(row[label], row[LF_GOOD] + row[LF_BAD] + row[LF_FAILED]);
+}
+
+double lf_mean_recall(const lf_confusion *confusion) {
+    return (lf_recall(confusion, LF_GOOD).value + lf_recall(confusion, LF_BAD).value + lf_recall(confusion, LF_FAILED).value) / LF_LABELS;
+}
+
+json_t *lf_estimate_json(lf_estimate estimate) {
+    return json_pack("{s:o,s:o,s:o}", "value", lf_json_number(estimate.value), "low", lf_json_number(estimate.low), "high", lf_json_number(estimate.high));
+}
+
+json_t *lf_confusion_json(const lf_confusion *confusion) {
+    json_t *matrix = json_object(), *recalls = json_object();
+    for (lf_label label = 0; label < LF_LABELS; label++) {
+        json_t *row = json_object();
+        for (int predicted = 0; predicted < LF_LABELS; predicted++) json_object_set_new(row, lf_label_names[predicted], json_integer((json_int_t)confusion->count[label][predicted]));
+        json_object_set_new(matrix, lf_label_names[label], row);
+        json_object_set_new(recalls, lf_label_names[label], lf_estimate_json(lf_recall(confusion, label)));
+    }
+    return json_pack("{s:o,s:o,s:o}", "confusion", matrix, "recall", recalls, "mean_recall", lf_json_number(lf_mean_recall(confusion)));
+}
+
+void lf_network_path(const lf_model *model, const lf_scenario *scenario, lf_path *path) {
+    lf_start start = lf_fresh_start(scenario);
+    lf_situation situation = lf_situation_at(&model->limits, &start);
+    lf_waypoint waypoints[LF_PLAN_STEPS + 1];
+    lf_path_of_waypoints(waypoints, lf_roll_out(model, &situation, waypoints), path);
+}
+
+lf_path_error lf_compare_paths(const lf_path *path, const lf_stored_path *optimum) {
+    lf_path_error error = {{0}};
+    for (int k = 1; k <= LF_STEPS; k++) {
+        const lf_point *p = &path->at[k];
+        const double values[LF_PATH_ERRORS] = {p->x, p->y, p->v, p->theta};
+        for (int i = 0; i < LF_PATH_ERRORS; i++) error.of[i] += fabs(values[i] - optimum->at[k][i]) / LF_STEPS;
+    }
+    return error;
+}
+
+lf_path_error lf_closed_loop_error(const lf_model *model, const lf_dataset *dataset, const size_t *indices, size_t count) {
+    LF_SCOPED lf_path_error *errors = lf_alloc(count, sizeof *errors);
+#pragma omp parallel for schedule(dynamic, 16)
+    for (size_t i = 0; i < count; i++) {
+        lf_path path;
+        lf_network_path(model, &dataset->scenarios[indices[i]], &path);
+        errors[i] = lf_compare_paths(&path, &dataset->paths[indices[i]]);
+    }
+    lf_path_error mean = {{0}};
+    for (size_t i = 0; i < count; i++)
+        for (int j = 0; j < LF_PATH_ERRORS; j++) mean.of[j] += errors[i].of[j] / (double)count;
+    return mean;
+}
+
+double lf_path_error_score(lf_path_error error) {
+    double score = 0;
+    for (int i = 0; i < LF_PATH_ERRORS; i++) score += error.of[i] / lf_paper_path_errors[i] / LF_PATH_ERRORS;
+    return score;
+}
+
+json_t *lf_path_error_json(lf_path_error error) {
+    json_t *object = json_object();
+    for (int i = 0; i < LF_PATH_ERRORS; i++) json_object_set_new(object, lf_path_error_names[i], lf_json_number(error.of[i]));
+    return object;
+}

@@ -1,0 +1,19 @@
+/* Splits a dataset by scenario, never by row. */
+#ifndef LF_SPLIT_H
+#define LF_SPLIT_H
+#include "miqp/dataset/dataset.h"
+
+typedef enum { LF_TRAIN, LF_TUNE, LF_TEST, LF_SUBSETS } lf_subset;
+enum { LF_MIN_PER_LABEL = 10 };
+
+/* Indices into the dataset, in an order unrelated to the dataset's own. */
+typedef struct { size_t *of[LF_SUBSETS][LF_LABELS], count[LF_SUBSETS][LF_LABELS]; } lf_split;
+
+/* Each label is split 70:20:10 by the scenarios' hashes, so both models hold out the same ones, and copies of a
+ * scenario stay together. Past 10,000 of a label, the rest of the last two shares goes to training. */
+lf_split lf_split_dataset(const lf_dataset *dataset);
+void lf_split_free(lf_split *split);
+#define LF_SCOPED_SPLIT __attribute__((cleanup(lf_split_free))) lf_split
+/* Fails if the label is too rare to train and test on. */
+bool lf_split_require(const lf_split *split, lf_label label, const char *folder, lf_error *error);
+#endif

@@ -1,0 +1,36 @@
+/* Scenario tables, and the rows of scenarios.csv. */
+#ifndef LF_SCENARIO_TABLE_H
+#define LF_SCENARIO_TABLE_H
+#include "core/table/table.h"
+#include "miqp/solver/solver.h"
+
+enum { LF_SCENARIO_VALUES = 1 + 3 * LF_NEIGHBOURS, LF_POINT_VALUES = 6 };
+extern const char *const lf_scenario_columns[LF_SCENARIO_VALUES];
+
+typedef struct { float at[LF_STEPS + 1][LF_POINT_VALUES]; } lf_stored_path;
+
+typedef struct {
+    lf_scenario *items;
+    char **ids; /* the row's number from 0, if the table has no ids */
+    size_t count;
+} lf_scenario_list;
+
+/* In the order of lf_scenario_columns; NaN for an absent vehicle. */
+void lf_scenario_values(const lf_scenario *scenario, double values[LF_SCENARIO_VALUES]);
+uint64_t lf_scenario_hash(const lf_scenario *scenario);
+
+/* Refuses, by line and column, whatever is not finite or not physical. */
+bool lf_scenarios_read(const char *path, lf_scenario_list *list, lf_error *error);
+void lf_scenarios_free(lf_scenario_list *list);
+
+/* For readers of larger tables: finds the ten columns, and reads them from the current row. */
+bool lf_scenario_find_columns(const lf_table *table, int columns[LF_SCENARIO_VALUES], lf_error *error);
+bool lf_scenario_from_row(lf_table *table, const int columns[LF_SCENARIO_VALUES], lf_scenario *scenario, lf_error *error);
+
+/* These append scenarios.csv's columns, without a line end. */
+void lf_add_result_header(lf_text *text);
+void lf_add_scenario_cells(lf_text *text, const char *id, const lf_scenario *scenario);
+
+void lf_path_store(const lf_path *path, lf_stored_path *stored);
+void lf_path_restore(const lf_stored_path *stored, lf_path *path);
+#endif

@@ -1,0 +1,63 @@
+/* The nonlinear lane-change problem (after Xi, Shi and Chen 2019); docs/mathematics.md states it in full.
+ * The ego car starts at x = 0 and moves from the lane centred at y = 0 to the one at y = lane_width. */
+#ifndef LF_PROBLEM_H
+#define LF_PROBLEM_H
+#include "miqp/problem/settings.h"
+
+#include <math.h>
+
+enum { LF_STEPS = 50 };
+#define LF_DT 0.1
+
+typedef enum { LF_LEADER, LF_TARGET, LF_FOLLOWER, LF_NEIGHBOURS } lf_neighbour_role;
+extern const char *const lf_neighbour_names[LF_NEIGHBOURS];
+
+/* It keeps its acceleration until it stops. x is its centre. */
+typedef struct { bool present; double x, v, a; } lf_neighbour;
+
+typedef struct { double v_ego; lf_neighbour cars[LF_NEIGHBOURS]; } lf_scenario;
+
+/* A scenario, and how far into the manoeuvre the ego car is. */
+typedef struct {
+    lf_scenario scenario;
+    double y, theta, last_a, last_omega;
+    double v_ref; /* m/s; weighs the steering, and stays what it was when the manoeuvre began */
+    int steps; /* left, 1..LF_STEPS */
+} lf_start;
+
+/* A state, and the controls held from it to the next. */
+typedef struct { double x, y, v, theta, a, omega; } lf_point;
+typedef struct { lf_point at[LF_STEPS + 1]; } lf_path;
+
+typedef enum { LF_GOOD, LF_BAD, LF_FAILED, LF_LABELS, LF_UNLABELLED = LF_LABELS } lf_label;
+typedef enum {
+    LF_NO_REASON, LF_HARD_ACCELERATION, LF_OFF_CENTRE, LF_NOT_STRAIGHT, LF_CLOSES_ON_TARGET, LF_FOLLOWER_CLOSES,
+    LF_LEADER_BLOCKS, LF_GAP_UNREACHABLE, LF_NO_PATH, LF_NOT_CONVERGED, LF_REASONS
+} lf_label_reason;
+extern const char *const lf_label_names[LF_LABELS + 1];
+extern const char *const lf_label_reason_names[LF_REASONS];
+
+lf_start lf_fresh_start(const lf_scenario *scenario);
+lf_neighbour lf_neighbour_after(lf_neighbour car, double time);
+/* The start that a car at this point faces, `step` steps into the manoeuvre, given the controls that it last held. */
+lf_start lf_later_start(const lf_start *start, int step, lf_point point, double last_a, double last_omega);
+
+static inline double lf_touch_line(const lf_miqp_settings *s) { return (s->lane_width - s->car_width) / 2; }
+static inline double lf_clear_line(const lf_miqp_settings *s) { return (s->lane_width + s->car_width) / 2; }
+static inline double lf_omega_limit(const lf_miqp_settings *s, double v_ref) { return fmin(s->omega_max, s->lat_accel_max / v_ref); }
+
+/* What each neighbour demands at steps 0..steps, while its lane's rule applies. Infinite where it is absent. */
+typedef struct {
+    double leader[LF_STEPS + 1], target[LF_STEPS + 1]; /* x + headway * v is at most this */
+    double follower[LF_STEPS + 1]; /* x is at least this */
+} lf_corridor;
+void lf_corridor_make(const lf_miqp_settings *settings, const lf_start *start, lf_corridor *corridor);
+
+/* Fills in the path's states from its controls, through the nonlinear model. */
+void lf_path_drive(const lf_start *start, lf_path *path);
+double lf_path_cost(const lf_miqp_settings *settings, const lf_start *start, const lf_path *path);
+/* For each reason to call a path bad, the measure less its threshold: positive means bad. -INFINITY where none applies. */
+void lf_path_faults(const lf_miqp_settings *settings, const lf_start *start, const lf_path *path, double faults[LF_REASONS]);
+/* The first such reason, or LF_NO_REASON for a good path. */
+lf_label_reason lf_path_judge(const lf_miqp_settings *settings, const lf_start *start, const lf_path *path);
+#endif

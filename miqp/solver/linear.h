@@ -1,0 +1,46 @@
+/* The problem linearised about a path, as a QP in the controls. A Riccati recursion over the steps stands in for
+ * the dense Hessian: factoring costs O(steps), and so does each column that the QP solver asks for. */
+#ifndef LF_LINEAR_H
+#define LF_LINEAR_H
+#include "core/qp/qp.h"
+#include "miqp/problem/problem.h"
+
+/* Row kind * LF_STEPS + k holds the control of step k, or the state of step k + 1. */
+typedef enum {
+    LF_ROW_A, LF_ROW_OMEGA, LF_ROW_V, LF_ROW_Y, LF_ROW_X,
+    LF_ROW_FRONT, /* x + headway * v */
+    LF_ROW_LEFT_TURN, LF_ROW_RIGHT_TURN, /* +-omega[k] - curvature_max * v[k]; left out where they cannot bind */
+    LF_ROW_KINDS
+} lf_row_kind;
+enum { LF_ROWS = LF_ROW_KINDS * LF_STEPS, LF_RICCATI_STATES = 6 };
+
+static inline int lf_row_index(lf_row_kind kind, int k) { return (int)kind * LF_STEPS + k; }
+
+/* One step of x or of y: its change is by_v*v + by_theta*theta + by_a*a + by_omega*omega + constant. */
+typedef struct { double by_v, by_theta, by_a, by_omega, constant; } lf_linear_step;
+
+typedef struct {
+    lf_linear_step x, y;
+    double gain[2][LF_RICCATI_STATES]; /* optimal (a, omega) from (x, y, v, theta, last a, last omega) */
+    double inverse[3]; /* of the controls' 2x2 Hessian: aa, a-omega, omega-omega */
+} lf_stage;
+
+typedef struct {
+    const lf_miqp_settings *settings; /* borrowed, as is `start` */
+    const lf_start *start;
+    int rows;
+    lf_stage stages[LF_STEPS];
+    double free_rows[LF_ROWS];
+    double lower[LF_ROWS], upper[LF_ROWS]; /* the limits that hold whatever the binaries */
+    lf_corridor corridor;
+} lf_linear;
+
+/* The parts that no linearisation changes. */
+void lf_linear_begin(lf_linear *linear, const lf_miqp_settings *settings, const lf_start *start);
+/* Linearises about the path's states. The result borrows `linear`. Unless `stiffness` is NULL, the cost gains
+ * stiffness[k] / 2 * (theta[k] - about's)^2 for k = 1..steps. */
+lf_qp_problem lf_linearise(lf_linear *linear, const lf_path *about, const double *stiffness);
+/* The Lagrangian's curvature in each heading, where it is positive. Linearising the motion drops it, and where
+ * steering is cheap the rounds then overshoot for ever. */
+void lf_heading_stiffness(const lf_linear *linear, const lf_path *path, const double *multipliers, double *stiffness);
+#endif

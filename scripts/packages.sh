@@ -1,0 +1,41 @@
+#!/bin/sh
+# Usage: packages.sh check|install GROUP...
+# "check" names the Debian packages that are missing. "install" installs them, unless NO_INSTALL is set.
+set -eu
+
+packages_of() {
+    case $1 in
+    build) echo gcc libc6-dev libglpk-dev libnlopt-dev libsvm-dev libgsl-dev libopenblas-dev libjansson-dev \
+        libinih-dev zlib1g-dev ;;
+    test) echo libcriterion-dev libsvm-tools python3-numpy python3-pytest ;;
+    lint) echo clang-format clang-tidy libomp-dev shellcheck flake8 mypy ;;
+    *) echo "packages.sh: unknown group '$1'" >&2 && exit 2 ;;
+    esac
+}
+
+mode=$1
+shift
+# Elsewhere than on Debian and its kin, the compiler will say what it lacks.
+command -v dpkg-query >/dev/null || exit 0
+
+missing=
+for group; do
+    packages=$(packages_of "$group")
+    for package in $packages; do
+        dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed ||
+            missing="$missing $package"
+    done
+done
+[ -n "$missing" ] || exit 0
+
+if [ "$mode" = check ] || [ "${NO_INSTALL:-0}" != 0 ]; then
+    printf 'Missing Debian packages. Install them with:\n  sudo apt-get install%s\n' "$missing" >&2
+    exit 1
+fi
+
+echo "Installing Debian packages (NO_INSTALL=1 turns this off):$missing"
+as_root=
+[ "$(id -u)" = 0 ] || as_root=sudo
+$as_root apt-get update -qq
+# shellcheck disable=SC2086 # one word per package
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing
