@@ -25,9 +25,10 @@ ifneq ($(findstring x86_64,$(shell $(CC) -dumpmachine 2>/dev/null)),)
 VECTOR_OBJECTS := $(filter %_simd.o,$(LIBRARY_OBJECTS))
 LIBRARY_OBJECTS += $(VECTOR_OBJECTS:.o=.avx2.o) $(VECTOR_OBJECTS:.o=.avx512.o)
 endif
+LIBRARY_OBJECTS += $(BUILD)/obj/embedded.o
 CLI_OBJECTS := $(call objects_of,$(call sources_in,cli))
 
-.PHONY: all clean check-packages
+.PHONY: all check-packages demo test test-embedded test-peers test-sanitized bench models format clean
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/laneforge ## Build the library and the program
@@ -48,12 +49,80 @@ $(BUILD)/obj/%.avx2.o: %.c | check-packages
 $(BUILD)/obj/%.avx512.o: %.c | check-packages
 	$(call compile,-DLF_ISA=avx512 -mavx512f -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512 -ffp-contract=fast,(AVX-512))
 
+# `export` writes out the very source that the library is built from.
+RUNTIME_SOURCE := $(addprefix runtime/,model.h planner.h internal.h) $(call sources_in,runtime)
+SELF_TEST_SOURCE := learn/export/probe.h learn/export/self_test.c.in
+embed = echo 'const char $(1)[] = {'; cat $(2) | od -An -v -td1 | sed 's/[0-9][0-9]*/&,/g'; echo '0};'
+
+$(BUILD)/embedded.c: $(RUNTIME_SOURCE) $(SELF_TEST_SOURCE)
+	@mkdir -p $(@D)
+	@{ $(call embed,lf_runtime_source,$(RUNTIME_SOURCE)); $(call embed,lf_self_test_source,$(SELF_TEST_SOURCE)); } >$@
+$(BUILD)/obj/embedded.o: $(BUILD)/embedded.c | check-packages
+	$(call compile)
+
 $(BUILD)/liblaneforge.a: $(LIBRARY_OBJECTS)
 	@rm -f $@ && $(AR) qcs $@ $^
 
 $(BUILD)/laneforge: $(CLI_OBJECTS) $(BUILD)/liblaneforge.a
 	@echo "  LD $@"
 	@$(LINK) $^ $(LIBRARIES) -o $@
+
+demo: ## Run the whole pipeline on sample data
+	@scripts/packages.sh install build
+	@$(SUBMAKE) all
+	@CC='$(CC)' scripts/demo.sh $(BUILD)
+
+TEST_OBJECTS := $(call objects_of,tests/support.c $(wildcard tests/*/*_test.c))
+PYTHON = PYTHONDONTWRITEBYTECODE=1 LANEFORGE=$(abspath $(BUILD))/laneforge /usr/bin/python3
+PYTEST = $(PYTHON) -m pytest --basetemp $(BUILD)/pytest $(PYTEST_FLAGS)
+
+$(BUILD)/unit-tests: $(TEST_OBJECTS) $(BUILD)/liblaneforge.a
+	@$(LINK) $^ -lcriterion $(LIBRARIES) -o $@
+
+test: ## Run the Criterion tests and the end-to-end tests
+	@scripts/packages.sh install build test
+	@$(SUBMAKE) all $(BUILD)/unit-tests
+	$(BUILD)/unit-tests --timeout 600
+	$(PYTEST) tests/e2e
+
+test-embedded: ## Build the shipped headers for a Cortex-M4F, and run their self-tests under QEMU
+	@scripts/packages.sh install build test embedded
+	@$(SUBMAKE) all
+	$(PYTEST) -s tests/extra/test_cortex_m4.py
+
+test-peers: ## Check our files with SUMO, HiGHS, Open MPI and GNU parallel
+	@scripts/packages.sh install build test peers
+	@$(SUBMAKE) all
+	$(PYTEST) -s tests/extra/test_peers.py
+
+# Leaks and undefined behaviour pass unless they abort.
+test-sanitized: ## Run the tests under ASan and UBSan
+	@ASAN_OPTIONS=abort_on_error=1 $(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitized \
+		CFLAGS='-O2 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all'
+
+BENCH_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard bench/*.c))
+BONMIN_FLAGS = -std=c++17 -I. $(patsubst -I%,-isystem %,$(shell pkg-config --cflags bonmin))
+
+$(BUILD)/bench/%: $(BUILD)/obj/bench/%.o $(BUILD)/liblaneforge.a
+	@mkdir -p $(@D)
+	@$(LINK) $^ $(LIBRARIES) -o $@
+$(BUILD)/bench/bonmin: $(BUILD)/obj/bench/bonmin.o bench/bonmin_peer.cpp $(BUILD)/liblaneforge.a
+	@mkdir -p $(@D)
+	@$(CXX) -O2 -Wall -fopenmp $(BONMIN_FLAGS) $^ $$(pkg-config --libs bonmin) $(LIBRARIES) -o $@
+.SECONDARY:
+
+bench: ## Measure speed and memory against peers; ONLY='solver planner' picks some
+	@scripts/packages.sh install build bench
+	@$(SUBMAKE) all $(BENCH_PROGRAMS)
+	@$(PYTHON) bench/run.py $(ONLY)
+
+models: all ## Rebuild the shipped models
+	scripts/models.sh $(BUILD)
+
+C_FILES = $(shell find runtime core calibrate miqp sim learn cli models tests bench -name '*.[ch]' -o -name '*.cpp')
+
+format: ## Format the C source
+	@clang-format -i $(C_FILES)
 
 clean: ## Remove everything that was built
 	rm -rf $(BUILD)

@@ -56,5 +56,6 @@ void cli_say_json(const json_t *summary);
 /* A bar on standard error, if that is a terminal. */
 lf_progress cli_progress(void);
 
-extern const cli_command cli_calibrate, cli_replay, cli_miqp_solve, cli_miqp_generate, cli_miqp_merge, cli_miqp_write_lp, cli_learn_classifier, cli_learn_policy;
+extern const cli_command cli_calibrate, cli_replay, cli_miqp_solve, cli_miqp_generate, cli_miqp_merge,
+    cli_miqp_write_lp, cli_learn_classifier, cli_learn_policy, cli_predict, cli_evaluate, cli_export;
 #endif

@@ -2,7 +2,8 @@
 
 #include <string.h>
 
-bool cli_parse_with_settings(const cli_command *command, const cli_option *own, size_t count, int argc, char **argv, lf_recipe *recipe, lf_error *error) {
+bool cli_parse_with_settings(const cli_command *command, const cli_option *own, size_t count, int argc, char **argv,
+                             lf_recipe *recipe, lf_error *error) {
     int preset = LF_PRESET_DEFAULT;
     const char *config = NULL;
     const cli_option shared[] = {
@@ -19,9 +20,13 @@ bool cli_parse_with_settings(const cli_command *command, const cli_option *own, 
 void cli_summarise_dataset(const lf_manifest *manifest, const char *folder) {
     cli_say("%zu scenarios:", manifest->count);
     for (int label = 0; label < LF_LABELS; label++)
-        cli_say(" %zu %s (%.1f%%),", manifest->labels[label], lf_label_names[label], 100 * (double)manifest->labels[label] / fmax((double)manifest->count, 1));
-    cli_say(" %zu unconverged\nEach path is optimal at its final linearisation, so a local optimum of the nonlinear problem.\n", manifest->labels[LF_UNLABELLED]);
-    cli_say("Wrote scenarios.csv, trajectories.npy, manifest.json%s in %s\n", cli.no_report ? "" : ", report.html", folder);
+        cli_say(" %zu %s (%.1f%%),", manifest->labels[label], lf_label_names[label],
+                100 * (double)manifest->labels[label] / fmax((double)manifest->count, 1));
+    cli_say(" %zu unconverged\nEach path is optimal at its final linearisation, so a local optimum of the nonlinear "
+            "problem.\n",
+            manifest->labels[LF_UNLABELLED]);
+    cli_say("Wrote scenarios.csv, trajectories.npy, manifest.json%s in %s\n", cli.no_report ? "" : ", report.html",
+            folder);
     LF_SCOPED_JSON *summary = lf_manifest_json(manifest);
     cli_say_json(summary);
 }

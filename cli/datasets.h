@@ -5,10 +5,12 @@
 #include "miqp/dataset/dataset.h"
 
 /* Parses the command line, with --preset and --config after the command's own options, and loads the settings. */
-bool cli_parse_with_settings(const cli_command *command, const cli_option *own, size_t count, int argc, char **argv, lf_recipe *recipe, lf_error *error);
+bool cli_parse_with_settings(const cli_command *command, const cli_option *own, size_t count, int argc, char **argv,
+                             lf_recipe *recipe, lf_error *error);
 /* Runs the job into the output folder, and returns the exit status. */
 int cli_make_dataset(lf_dataset_job job);
 void cli_summarise_dataset(const lf_manifest *manifest, const char *folder);
 
-#define CLI_RESTART_OPTION(target) {"restart", NULL, "discard an unfinished run in the folder instead of resuming it", .flag = (target)}
+#define CLI_RESTART_OPTION(target)                                                                                     \
+    { "restart", NULL, "discard an unfinished run in the folder instead of resuming it", .flag = (target) }
 #endif

@@ -3,22 +3,30 @@
 static int run(int argc, char **argv) {
     lf_training training = lf_training_default(LF_POLICY);
     const cli_option options[] = {
-        {"dagger", "SHARE", "extra solves from states that the network reaches, per dataset scenario", .number = &training.extra, .max = 100},
+        {"dagger", "SHARE", "extra solves from states that the network reaches, per dataset scenario",
+         .number = &training.extra, .max = 100},
         {"layers", "N", "hidden layers", .count = &training.layers, .min = 1, .max = LF_MAX_LAYERS},
-        CLI_WIDTH_OPTION(&training.width), CLI_STEPS_OPTION(&training.steps),
+        CLI_WIDTH_OPTION(&training.width),
+        CLI_STEPS_OPTION(&training.steps),
     };
     cli_parse(&cli_learn_policy, options, LF_COUNT(options), argc, argv);
     LF_SCOPED_TRAINED model = {0};
     lf_dataset dataset;
     lf_path_error held_out;
     lf_error error;
-    bool trained = cli_begin_training(LF_POLICY, &training, &dataset, &error) && lf_train_policy(&dataset, &training, &model, &held_out, &error);
+    bool trained = cli_begin_training(LF_POLICY, &training, &dataset, &error) &&
+                   lf_train_policy(&dataset, &training, &model, &held_out, &error);
     lf_dataset_free(&dataset);
     if (!trained || !cli_finish_training(&model, LF_POLICY, &error)) return cli_fail(&error);
-    cli_say("Action network with %zu weights. On %.0f held-out good scenarios:\n", lf_network_size(&model.online.policy), lf_json_get(json_object_get(model.records[LF_POLICY], "held_out"), "scenarios"));
+    cli_say("Action network with %zu weights. On %.0f held-out good scenarios:\n",
+            lf_network_size(&model.online.policy),
+            lf_json_get(json_object_get(model.records[LF_POLICY], "held_out"), "scenarios"));
     cli_say_path_error(held_out);
     cli_say("Wrote policy.json in %s\n", cli.output);
     return EXIT_SUCCESS;
 }
 
-const cli_command cli_learn_policy = {"learn policy", "DATASET", "MODEL", "Train the action network that drives a lane change.", "dataset -o model", 1, 1, CLI_SEED | CLI_THREADS, .run = run};
+const cli_command cli_learn_policy = {
+    "learn policy",     "DATASET", "MODEL", "Train the action network that drives a lane change.",
+    "dataset -o model", 1,         1,       CLI_SEED | CLI_THREADS,
+    .run = run};

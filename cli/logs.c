@@ -4,15 +4,19 @@
 
 enum { SHOWN_FILES = 40 };
 
-lf_log_options cli_parse_with_logs(const cli_command *command, const cli_option *own, size_t count, int argc, char **argv) {
+lf_log_options cli_parse_with_logs(const cli_command *command, const cli_option *own, size_t count, int argc,
+                                   char **argv) {
     static const char *const systems[] = {[LF_UNITS_DETECT] = "auto", [LF_UNITS_SI] = "si", [LF_UNITS_FEET] = "feet"};
     lf_log_options options = lf_log_options_default();
     int units = LF_UNITS_DETECT;
     const cli_option shared[] = {
-        {"columns", "LIST", "ROLE=COLUMN[:UNIT],... where the header does not say, as in gap=range:ft,time=1", .text = &options.columns},
-        {"units", "SYSTEM", "of columns that state none", .choice = &units, .choices = systems, .max = LF_COUNT(systems)},
+        {"columns", "LIST", "ROLE=COLUMN[:UNIT],... where the header does not say, as in gap=range:ft,time=1",
+         .text = &options.columns},
+        {"units", "SYSTEM", "of columns that state none", .choice = &units, .choices = systems,
+         .max = LF_COUNT(systems)},
         {"dt", "S", "seconds per frame or row, for a log without time", .number = &options.dt, .min = 1e-4, .max = 10},
-        {"leader-length", "M", "in metres, for a log without lengths (default 4.5, with a warning)", .number = &options.leader_length, .max = 60},
+        {"leader-length", "M", "in metres, for a log without lengths (default 4.5, with a warning)",
+         .number = &options.leader_length, .max = 60},
         {"min-duration", "S", "the shortest episode to keep", .number = &options.min_duration, .max = 1e6},
     };
     LF_SCOPED cli_option *all = lf_alloc(LF_COUNT(shared) + count, sizeof *all);
@@ -27,8 +31,11 @@ lf_log_options cli_parse_with_logs(const cli_command *command, const cli_option 
 static void describe(const lf_log_file *file) {
     LF_SCOPED_TEXT left_out = {0};
     lf_log_describe_left_out(file, &left_out);
-    if (file->skipped) cli_say("%s: skipped (%s)\n", file->path, file->reading.data);
-    else cli_say("%s: %s, %zu episode%s\n  %s\n  %s; %zu interpolated\n", file->path, file->layout, file->episodes, file->episodes == 1 ? "" : "s", file->reading.data, left_out.data, file->interpolated);
+    if (file->skipped)
+        cli_say("%s: skipped (%s)\n", file->path, file->reading.data);
+    else
+        cli_say("%s: %s, %zu episode%s\n  %s\n  %s; %zu interpolated\n", file->path, file->layout, file->episodes,
+                file->episodes == 1 ? "" : "s", file->reading.data, left_out.data, file->interpolated);
 }
 
 int cli_read_logs(const lf_log_options *options, lf_logs *logs) {
@@ -39,13 +46,17 @@ int cli_read_logs(const lf_log_options *options, lf_logs *logs) {
         if (logs->files[i].failure) {
             lf_set_error(&error, "%s", logs->files[i].failure);
             status = cli_fail(&error);
-        } else if (i < SHOWN_FILES) describe(&logs->files[i]);
+        } else if (i < SHOWN_FILES)
+            describe(&logs->files[i]);
     }
-    if (logs->file_count > SHOWN_FILES) cli_say("%zu more files are described under --json.\n", logs->file_count - SHOWN_FILES);
+    if (logs->file_count > SHOWN_FILES)
+        cli_say("%zu more files are described under --json.\n", logs->file_count - SHOWN_FILES);
     if (logs->episode_count) return status;
     cli_warn(&logs->warnings);
     if (status != EXIT_SUCCESS) return status;
-    lf_set_error(&error, "no usable episode in %s%s, so nothing was written. %s", cli.operands[0], cli.operand_count > 1 ? " or the other logs" : "",
-                 logs->warnings.count ? "The warnings above count the rows by cause." : "Give a drive log, or a folder that holds some.");
+    lf_set_error(&error, "no usable episode in %s%s, so nothing was written. %s", cli.operands[0],
+                 cli.operand_count > 1 ? " or the other logs" : "",
+                 logs->warnings.count ? "The warnings above count the rows by cause."
+                                      : "Give a drive log, or a folder that holds some.");
     return cli_fail(&error);
 }

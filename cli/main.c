@@ -5,7 +5,9 @@
 #include <string.h>
 #include <unistd.h>
 
-static const cli_command *const commands[] = {&cli_calibrate, &cli_replay, &cli_miqp_solve, &cli_miqp_generate, &cli_miqp_merge, &cli_miqp_write_lp, &cli_learn_classifier, &cli_learn_policy};
+static const cli_command *const commands[] = {
+    &cli_calibrate,        &cli_replay,       &cli_miqp_solve, &cli_miqp_generate, &cli_miqp_merge, &cli_miqp_write_lp,
+    &cli_learn_classifier, &cli_learn_policy, &cli_predict,    &cli_evaluate,      &cli_export};
 
 static void out_of_memory(void) {
     fputs("laneforge: error: out of memory. Split the input, or allow more memory.\n", stderr);
@@ -14,14 +16,21 @@ static void out_of_memory(void) {
 
 /* Lists the commands whose names start with `group`. */
 static void print_commands(FILE *stream, const char *group) {
-    fputs("laneforge: calibrate driver models, solve optimal lane changes, and export a learned planner as C.\n\nUsage: laneforge COMMAND [options]\n\nCommands:\n", stream);
+    fputs("laneforge: calibrate driver models, solve optimal lane changes, and export a learned planner as "
+          "C.\n\nUsage: laneforge COMMAND [options]\n\nCommands:\n",
+          stream);
     for (size_t i = 0; i < LF_COUNT(commands); i++)
         if (strncmp(commands[i]->name, group, strlen(group)) == 0)
-            fprintf(stream, "  %-18s %.*s\n", commands[i]->name, (int)strcspn(commands[i]->summary, "\n"), commands[i]->summary);
-    fputs("\nEach command has --help. 'laneforge --version' names the libraries in use.\n\nExample:\n  laneforge calibrate drive.csv -o fit\n", stream);
+            fprintf(stream, "  %-18s %.*s\n", commands[i]->name, (int)strcspn(commands[i]->summary, "\n"),
+                    commands[i]->summary);
+    fputs("\nEach command has --help. 'laneforge --version' names the libraries in use.\n\nExample:\n  laneforge "
+          "calibrate drive.csv -o fit\n",
+          stream);
 }
 
-static bool is_help(const char *word) { return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0; }
+static bool is_help(const char *word) {
+    return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0;
+}
 
 static int dispatch(int argc, char **argv) {
     if (argc < 2 || is_help(argv[1])) {
@@ -48,7 +57,8 @@ static int dispatch(int argc, char **argv) {
             nearest = commands[i];
         }
     }
-    if (!group || (argc > 2 && !is_help(argv[2]))) cli_usage_error("unknown command '%s'. Did you mean '%s'?", group ? two_words : argv[1], nearest->name);
+    if (!group || (argc > 2 && !is_help(argv[2])))
+        cli_usage_error("unknown command '%s'. Did you mean '%s'?", group ? two_words : argv[1], nearest->name);
     print_commands(argc > 2 ? stdout : stderr, argv[1]);
     return argc > 2 ? EXIT_SUCCESS : EXIT_USAGE;
 }

@@ -37,8 +37,11 @@ int cli_fail(const lf_error *error) {
 /* Of a long list, the ends: warnings about each file come first, and those about the result last. */
 void cli_warn(const lf_warnings *warnings) {
     for (size_t i = 0; i < warnings->count; i++) {
-        if (i < SHOWN_WARNINGS / 2 || i + SHOWN_WARNINGS / 2 >= warnings->count) print_message("warning", warnings->lines[i]);
-        else if (i == SHOWN_WARNINGS / 2) fprintf(stderr, "laneforge: warning: %zu more are listed under --json.\n", warnings->count - SHOWN_WARNINGS);
+        if (i < SHOWN_WARNINGS / 2 || i + SHOWN_WARNINGS / 2 >= warnings->count)
+            print_message("warning", warnings->lines[i]);
+        else if (i == SHOWN_WARNINGS / 2)
+            fprintf(stderr, "laneforge: warning: %zu more are listed under --json.\n",
+                    warnings->count - SHOWN_WARNINGS);
     }
 }
 
@@ -79,7 +82,8 @@ static void draw_bar(const char *stage, size_t done, size_t total) {
     char bar[BAR_WIDTH + 1] = {0};
     memset(bar, '.', BAR_WIDTH);
     memset(bar, '#', BAR_WIDTH * done / total);
-    fprintf(stderr, "\r\033[K[%s] %zu/%zu %s, %.*f/s, %ld:%02ld left", bar, done, total, stage, rate < 100, rate, left / 60, left % 60);
+    fprintf(stderr, "\r\033[K[%s] %zu/%zu %s, %.*f/s, %ld:%02ld left", bar, done, total, stage, rate < 100, rate,
+            left / 60, left % 60);
     bar_showing = true;
     drawn = now;
 }

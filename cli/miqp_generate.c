@@ -11,9 +11,13 @@ static double whole_number(const char *text) {
 
 static double variable(const char *name) { return whole_number(getenv(name)); }
 
-/* Ranks of mpirun or srun split each task of a job array further. GNU parallel numbers its jobs, but exports no total. */
+/* Ranks of mpirun or srun split each task of a job array further. GNU parallel numbers its jobs, but exports no total.
+ */
 static void shard_from_launcher(const char *total, double *shard, double *shards) {
-    static const char *const ranks[][2] = {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"}, {"PMI_RANK", "PMI_SIZE"}, {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}, {"SLURM_PROCID", "SLURM_NTASKS"}};
+    static const char *const ranks[][2] = {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+                                           {"PMI_RANK", "PMI_SIZE"},
+                                           {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"},
+                                           {"SLURM_PROCID", "SLURM_NTASKS"}};
     double task = 0, tasks = 1, rank = 0, size = 1;
     bool found = getenv("SLURM_ARRAY_TASK_ID") != NULL;
     if (total && getenv("PARALLEL_SEQ")) {
@@ -22,7 +26,8 @@ static void shard_from_launcher(const char *total, double *shard, double *shards
         return;
     }
     if (found) {
-        task = (variable("SLURM_ARRAY_TASK_ID") - fmax(variable("SLURM_ARRAY_TASK_MIN"), 0)) / fmax(variable("SLURM_ARRAY_TASK_STEP"), 1);
+        task = (variable("SLURM_ARRAY_TASK_ID") - fmax(variable("SLURM_ARRAY_TASK_MIN"), 0)) /
+               fmax(variable("SLURM_ARRAY_TASK_STEP"), 1);
         tasks = variable("SLURM_ARRAY_TASK_COUNT");
     }
     for (size_t i = 0; i < LF_COUNT(ranks); i++) {
@@ -34,10 +39,13 @@ static void shard_from_launcher(const char *total, double *shard, double *shards
         found = true;
         break;
     }
-    if (!found) cli_usage_error("--shard auto found no launcher's variables. Start under mpirun, srun or a Slurm job array; under GNU parallel use --shard auto/N or --shard {}/N.");
+    if (!found)
+        cli_usage_error("--shard auto found no launcher's variables. Start under mpirun, srun or a Slurm job array; "
+                        "under GNU parallel use --shard auto/N or --shard {}/N.");
     *shard = task * size + rank + 1;
     *shards = tasks * size;
-    if (total && whole_number(total) != *shards) cli_usage_error("--shard auto/%s disagrees with the launcher, which has %g tasks.", total, *shards);
+    if (total && whole_number(total) != *shards)
+        cli_usage_error("--shard auto/%s disagrees with the launcher, which has %g tasks.", total, *shards);
 }
 
 /* Returns whether the launcher chose the shard. */
@@ -48,7 +56,9 @@ static bool choose_shard(const char *text, lf_recipe *recipe) {
     double shard = whole_number(index), shards = whole_number(total);
     if (automatic) shard_from_launcher(total, &shard, &shards);
     if (!(shard >= 1 && shard <= shards && shards <= LF_MAX_SHARDS && shard == floor(shard)))
-        cli_usage_error("--shard %s gives shard %g of %g. Write I/N with I from 1 to N, and N at most %lu; a job array's ids must be evenly spaced.", text, shard, shards, LF_MAX_SHARDS);
+        cli_usage_error("--shard %s gives shard %g of %g. Write I/N with I from 1 to N, and N at most %lu; a job "
+                        "array's ids must be evenly spaced.",
+                        text, shard, shards, LF_MAX_SHARDS);
     recipe->shard = (size_t)shard;
     recipe->shards = (size_t)shards;
     return automatic;
@@ -59,12 +69,15 @@ static int run(int argc, char **argv) {
     size_t count = 0;
     const char *shard = NULL;
     const cli_option options[] = {
-        {"count", "N", "scenarios, over all shards", .count = &count, .min = 1, .max = LF_MAX_SCENARIOS, .required = true},
-        {"shard", "I/N", "make only part I of N; 'auto' asks the launcher, and writes to DATASET/shard-I", .text = &shard},
+        {"count", "N", "scenarios, over all shards", .count = &count, .min = 1, .max = LF_MAX_SCENARIOS,
+         .required = true},
+        {"shard", "I/N", "make only part I of N; 'auto' asks the launcher, and writes to DATASET/shard-I",
+         .text = &shard},
         CLI_RESTART_OPTION(&job.restart),
     };
     lf_error error;
-    if (!cli_parse_with_settings(&cli_miqp_generate, options, LF_COUNT(options), argc, argv, &job.recipe, &error)) return cli_fail(&error);
+    if (!cli_parse_with_settings(&cli_miqp_generate, options, LF_COUNT(options), argc, argv, &job.recipe, &error))
+        return cli_fail(&error);
     job.recipe.sampled = true;
     job.recipe.seed = cli.seed;
     job.recipe.total = count;
@@ -75,5 +88,13 @@ static int run(int argc, char **argv) {
     return cli_make_dataset(job);
 }
 
-const cli_command cli_miqp_generate = {"miqp generate", "", "DATASET",
-    "Sample, solve and label lane changes.\nAfter an interruption, the same command resumes.", "--count 20000 -o dataset", 0, 0, CLI_SEED | CLI_THREADS | CLI_REPORT, .run = run};
+const cli_command cli_miqp_generate = {
+    "miqp generate",
+    "",
+    "DATASET",
+    "Sample, solve and label lane changes.\nAfter an interruption, the same command resumes.",
+    "--count 20000 -o dataset",
+    0,
+    0,
+    CLI_SEED | CLI_THREADS | CLI_REPORT,
+    .run = run};

@@ -27,5 +27,12 @@ static int run(int argc, char **argv) {
     return EXIT_SUCCESS;
 }
 
-const cli_command cli_miqp_merge = {"miqp merge", "DATASET...", "DATASET", "Join the shards of one run, given in any order.",
-    "part1 part2 part3 -o dataset", 1, SIZE_MAX, CLI_THREADS | CLI_REPORT, .run = run};
+const cli_command cli_miqp_merge = {"miqp merge",
+                                    "DATASET...",
+                                    "DATASET",
+                                    "Join the shards of one run, given in any order.",
+                                    "part1 part2 part3 -o dataset",
+                                    1,
+                                    SIZE_MAX,
+                                    CLI_THREADS | CLI_REPORT,
+                                    .run = run};

@@ -2,11 +2,13 @@
 
 static int run(int argc, char **argv) {
     bool fix_binaries = false;
-    const cli_option options[] = {{"fix-binaries", NULL, "fix the binaries at our optimum, for a solver of plain QPs", .flag = &fix_binaries}};
+    const cli_option options[] = {
+        {"fix-binaries", NULL, "fix the binaries at our optimum, for a solver of plain QPs", .flag = &fix_binaries}};
     lf_recipe recipe;
     lf_scenario_list list;
     lf_error error;
-    if (!cli_parse_with_settings(&cli_miqp_write_lp, options, LF_COUNT(options), argc, argv, &recipe, &error) || !lf_scenarios_read(cli.operands[0], &list, &error))
+    if (!cli_parse_with_settings(&cli_miqp_write_lp, options, LF_COUNT(options), argc, argv, &recipe, &error) ||
+        !lf_scenarios_read(cli.operands[0], &list, &error))
         return cli_fail(&error);
     size_t count = list.count;
     bool written = lf_write_lp_files(&recipe.settings, &list, cli.output, fix_binaries, cli_progress(), &error);
@@ -18,5 +20,13 @@ static int run(int argc, char **argv) {
     return EXIT_SUCCESS;
 }
 
-const cli_command cli_miqp_write_lp = {"miqp write-lp", "SCENARIOS.csv", "DIR",
-    "Write each scenario's final MIQP in CPLEX LP format, for another solver to check.", "scenarios.csv -o lp", 1, 1, CLI_THREADS, .run = run};
+const cli_command cli_miqp_write_lp = {
+    "miqp write-lp",
+    "SCENARIOS.csv",
+    "DIR",
+    "Write each scenario's final MIQP in CPLEX LP format, for another solver to check.",
+    "scenarios.csv -o lp",
+    1,
+    1,
+    CLI_THREADS,
+    .run = run};

@@ -5,12 +5,16 @@
 static bool replay_and_write(const lf_logs *logs, const lf_idm *idm, lf_error *error) {
     LF_SCOPED lf_span *spans = lf_all_spans(logs);
     lf_errors errors = lf_replay_errors(idm, spans, logs->episode_count);
-    if (!isfinite(errors.of[LF_GAP_RMSE])) return LF_FAIL(error, "the logs hold values too large to replay. Check their columns and units.");
+    if (!isfinite(errors.of[LF_GAP_RMSE]))
+        return LF_FAIL(error, "the logs hold values too large to replay. Check their columns and units.");
     if (!lf_replay_write(logs, idm, cli.output, !cli.no_report, error)) return false;
-    cli_say("Replayed %zu samples: gap RMSE %.4g m, speed RMSE %.4g m/s; a collision in %zu of %zu episodes\nWrote replay.csv in %s\n",
-            errors.samples, errors.of[LF_GAP_RMSE], errors.of[LF_SPEED_RMSE], errors.collisions, logs->episode_count, cli.output);
+    cli_say("Replayed %zu samples: gap RMSE %.4g m, speed RMSE %.4g m/s; a collision in %zu of %zu episodes\nWrote "
+            "replay.csv in %s\n",
+            errors.samples, errors.of[LF_GAP_RMSE], errors.of[LF_SPEED_RMSE], errors.collisions, logs->episode_count,
+            cli.output);
     LF_SCOPED_JSON *summary = lf_errors_json(&errors);
-    json_object_update_new(summary, json_pack("{s:o,s:o,s:o}", "parameters", lf_idm_to_json(idm), "logs", lf_logs_json(logs), "warnings", lf_json_warnings(&logs->warnings)));
+    json_object_update_new(summary, json_pack("{s:o,s:o,s:o}", "parameters", lf_idm_to_json(idm), "logs",
+                                              lf_logs_json(logs), "warnings", lf_json_warnings(&logs->warnings)));
     cli_say_json(summary);
     cli_warn(&logs->warnings);
     return true;
@@ -37,5 +41,12 @@ static int run(int argc, char **argv) {
     return status;
 }
 
-const cli_command cli_replay = {"replay", "LOG...", "DIR", "Drive given IDM parameters behind the logged leaders.",
-    "drive.csv -o replayed --idm fit/idm.json", 1, SIZE_MAX, CLI_THREADS | CLI_REPORT, .run = run};
+const cli_command cli_replay = {"replay",
+                                "LOG...",
+                                "DIR",
+                                "Drive given IDM parameters behind the logged leaders.",
+                                "drive.csv -o replayed --idm fit/idm.json",
+                                1,
+                                SIZE_MAX,
+                                CLI_THREADS | CLI_REPORT,
+                                .run = run};

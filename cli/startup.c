@@ -13,7 +13,8 @@ static void narrow(int argc, char **argv, char **environment) {
     (void)argc, (void)argv;
     /* OpenMP would bind all its threads to the one core. */
     for (char **entry = environment; *entry; entry++)
-        if (strstr(*entry, "OMP_PROC_BIND=") || strstr(*entry, "OMP_PLACES=") || strstr(*entry, "OMP_CPU_AFFINITY=")) return;
+        if (strstr(*entry, "OMP_PROC_BIND=") || strstr(*entry, "OMP_PLACES=") || strstr(*entry, "OMP_CPU_AFFINITY="))
+            return;
     int current = sched_getcpu();
     if (current < 0 || sched_getaffinity(0, sizeof cores, &cores) != 0) return;
     cpu_set_t one;
@@ -25,5 +26,6 @@ static void narrow(int argc, char **argv, char **environment) {
 __attribute__((section(".preinit_array"), used)) static void (*const before_libraries)(int, char **, char **) = narrow;
 
 void cli_restore_cores(void) {
-    if (narrowed && sched_setaffinity(0, sizeof cores, &cores) == 0 && !getenv("OMP_NUM_THREADS")) omp_set_num_threads(CPU_COUNT(&cores));
+    if (narrowed && sched_setaffinity(0, sizeof cores, &cores) == 0 && !getenv("OMP_NUM_THREADS"))
+        omp_set_num_threads(CPU_COUNT(&cores));
 }

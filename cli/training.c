@@ -5,12 +5,14 @@ bool cli_begin_training(lf_part part, lf_training *options, lf_dataset *dataset,
     options->seed = cli.seed;
     options->source = cli.operands[0];
     options->progress = cli_progress();
-    return lf_dataset_load(options->source, SIZE_MAX, dataset, error) && lf_trained_check_folder(cli.output, part, &dataset->manifest.recipe.settings, error);
+    return lf_dataset_load(options->source, SIZE_MAX, dataset, error) &&
+           lf_trained_check_folder(cli.output, part, &dataset->manifest.recipe.settings, error);
 }
 
 bool cli_finish_training(const lf_trained *model, lf_part part, lf_error *error) {
     LF_SCOPED_OUTPUTS outputs = {0};
-    if (!lf_trained_write(model, part, cli.output, &outputs, error) || !lf_outputs_commit(&outputs, error)) return false;
+    if (!lf_trained_write(model, part, cli.output, &outputs, error) || !lf_outputs_commit(&outputs, error))
+        return false;
     LF_SCOPED_JSON *summary = json_copy(model->records[part]);
     json_object_del(summary, "scenario_hashes");
     cli_say_json(summary);
@@ -21,11 +23,15 @@ void cli_say_recalls(const lf_confusion *confusion) {
     for (lf_label label = 0; label < LF_LABELS; label++) {
         lf_estimate recall = lf_recall(confusion, label);
         const size_t *row = confusion->count[label];
-        if (isnan(recall.value)) cli_say("  recall of %-4s   none to test\n", lf_label_names[label]);
-        else cli_say("  recall of %-4s %6.2f%%  (95%%: %.1f to %.1f, from %zu scenarios)\n", lf_label_names[label], 100 * recall.value, 100 * recall.low, 100 * recall.high, row[0] + row[1] + row[2]);
+        if (isnan(recall.value))
+            cli_say("  recall of %-4s   none to test\n", lf_label_names[label]);
+        else
+            cli_say("  recall of %-4s %6.2f%%  (95%%: %.1f to %.1f, from %zu scenarios)\n", lf_label_names[label],
+                    100 * recall.value, 100 * recall.low, 100 * recall.high, row[0] + row[1] + row[2]);
     }
 }
 
 void cli_say_path_error(lf_path_error error) {
-    cli_say("  closed-loop error: x %.4f m, y %.4f m, v %.4f m/s, theta %.5f rad\n", error.of[0], error.of[1], error.of[2], error.of[3]);
+    cli_say("  closed-loop error: x %.4f m, y %.4f m, v %.4f m/s, theta %.5f rad\n", error.of[0], error.of[1],
+            error.of[2], error.of[3]);
 }

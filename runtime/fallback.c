@@ -12,15 +12,18 @@ static inline float lf_crowding(const lf_model *model, const lf_waypoint *point,
     return wanted * wanted / (gap * gap);
 }
 
-LF_FUNCTION void lf_keep_lane(const lf_planner *planner, const lf_scene *scene, float time, float goal, lf_waypoint *point) {
+LF_FUNCTION void lf_keep_lane(const lf_planner *planner, const lf_scene *scene, float time, float goal,
+                              lf_waypoint *point) {
     const lf_model *model = planner->model;
     const lf_limits *limits = &model->limits;
     const lf_following *idm = &model->following;
     float reach = (limits->lane_width + limits->car_width) / 2, crowding = 0;
     /* While following, the caller's leader always counts, whichever lane y is measured from. */
-    if (planner->mode == LF_FOLLOWING || lf_min(point->y, goal) < reach) crowding = lf_crowding(model, point, scene->leader, time);
+    if (planner->mode == LF_FOLLOWING || lf_min(point->y, goal) < reach)
+        crowding = lf_crowding(model, point, scene->leader, time);
     if (lf_max(point->y, goal) > limits->lane_width - limits->car_width - 0.5F)
-        crowding = lf_max(crowding, lf_max(lf_crowding(model, point, scene->target, time), lf_crowding(model, point, scene->follower, time)));
+        crowding = lf_max(crowding, lf_max(lf_crowding(model, point, scene->target, time),
+                                           lf_crowding(model, point, scene->follower, time)));
     /* Above the set speed it slows no harder than is comfortable. */
     float excess = lf_min(powf(point->v / lf_max(scene->set_speed, 0.01F), idm->delta), 1 + idm->b / idm->a);
     point->a = idm->a * (1 - (scene->set_speed > 0 ? excess : 1 + idm->b / idm->a) - crowding);

@@ -7,11 +7,13 @@ static inline float lf_squash(float value, float scale) { return value / (fabsf(
 
 /* In m: how far the ego car, holding its speed, stays within the limit that the car sets at this time. */
 static inline float lf_slack(const lf_limits *limits, float v, lf_vehicle later, float time, int ahead) {
-    return ahead ? later.x - limits->gap - (limits->headway + time) * v : v * time - later.x - limits->gap - limits->headway * later.v;
+    return ahead ? later.x - limits->gap - (limits->headway + time) * v
+                 : v * time - later.x - limits->gap - limits->headway * later.v;
 }
 
 /* Writes 9 features. */
-static inline void lf_vehicle_features(const lf_limits *limits, const lf_situation *s, lf_vehicle car, int ahead, float *out) {
+static inline void lf_vehicle_features(const lf_limits *limits, const lf_situation *s, lf_vehicle car, int ahead,
+                                       float *out) {
     const float shares[6] = {0, 0.2F, 0.4F, 0.6F, 0.8F, 1}, plenty = 8; /* m/s^2 */
     float least = plenty, sign = ahead ? 1.0F : -1.0F;
     lf_vehicle later = car;
@@ -24,7 +26,8 @@ static inline void lf_vehicle_features(const lf_limits *limits, const lf_situati
             later = lf_vehicle_after(car, time);
             spare = lf_min(lf_slack(limits, s->v, later, time, ahead) / leverage, plenty);
         } else if (car.present) { /* The gap must also outlast the closing time after the change. */
-            float gap = sign * (later.x - s->v * s->time_left + limits->closing_time * (later.v - s->v)) - limits->car_length;
+            float gap =
+                sign * (later.x - s->v * s->time_left + limits->closing_time * (later.v - s->v)) - limits->car_length;
             spare = lf_min(gap / (s->time_left * (s->time_left / 2 + limits->closing_time) + 0.3F), plenty);
         }
         least = lf_min(least, spare);

@@ -7,7 +7,8 @@ LF_FUNCTION void lf_scale(const lf_scaler *scaler, int count, float *values) {
 }
 
 /* A hidden layer. About half of a ReLU layer's outputs are 0, so only the others, listed in `live`, are multiplied. */
-static inline void lf_hidden_layer(const float *weights, int inputs, int width, const float *in, const uint8_t *live, int live_count, float *out) {
+static inline void lf_hidden_layer(const float *weights, int inputs, int width, const float *in, const uint8_t *live,
+                                   int live_count, float *out) {
     for (int first = 0; first < width; first += LF_BLOCK) {
         /* Four short arrays stay in vector registers where one long one would not. */
         float sum0[4], sum1[4], sum2[4], sum3[4];
@@ -67,7 +68,8 @@ static inline float lf_decay(float x) {
     float r = ((float)whole - x) * 0.69314718F;
     lf_float_bits scale;
     scale.bits = (uint32_t)(exponent > 30 ? exponent : 0) << 23;
-    return scale.value * (1 + r * (1 + r * (0.5F + r * (0.16666667F + r * (0.041666668F + r * (0.008333334F + r * 0.0013888889F))))));
+    return scale.value *
+           (1 + r * (1 + r * (0.5F + r * (0.16666667F + r * (0.041666668F + r * (0.008333334F + r * 0.0013888889F))))));
 }
 
 LF_FUNCTION lf_class lf_svm_vote(const lf_svm *svm, const float *inputs, float *decisions) {

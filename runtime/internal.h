@@ -13,7 +13,10 @@ typedef struct {
     lf_vehicle cars[3]; /* leader, target, follower */
 } lf_situation;
 
-typedef union { float value; uint32_t bits; } lf_float_bits;
+typedef union {
+    float value;
+    uint32_t bits;
+} lf_float_bits;
 
 static inline float lf_min(float first, float second) { return first < second ? first : second; }
 static inline float lf_max(float first, float second) { return first > second ? first : second; }
@@ -61,14 +64,16 @@ LF_FUNCTION lf_class lf_classify(const lf_model *model, const lf_situation *situ
 LF_FUNCTION int lf_roll_out(const lf_model *model, const lf_situation *start, lf_waypoint *path);
 
 /* guard.c; vehicles must have their sizes filled in. */
-/* The first waypoint too near to a vehicle, or the number of waypoints. The rear vehicle counts only if `going_back`. */
+/* The first waypoint too near to a vehicle, or the number of waypoints. The rear vehicle counts only if `going_back`.
+ */
 LF_FUNCTION int lf_first_contact(const lf_planner *planner, const lf_scene *scene, int going_back);
 LF_FUNCTION int lf_stays_on_road(const lf_planner *planner);
 LF_FUNCTION lf_reason lf_check_change(const lf_planner *planner, const lf_scene *scene);
 
 /* fallback.c */
 /* IDM behind whatever is ahead in the lanes that the car is in or steering for, towards the lane centred at `goal`. */
-LF_FUNCTION void lf_keep_lane(const lf_planner *planner, const lf_scene *scene, float time, float goal, lf_waypoint *point);
+LF_FUNCTION void lf_keep_lane(const lf_planner *planner, const lf_scene *scene, float time, float goal,
+                              lf_waypoint *point);
 /* Leaves the best escape in the planner's path, sets the lane that it makes for, and returns whether it is clear. */
 LF_FUNCTION int lf_plan_escape(lf_planner *planner, const lf_scene *scene, float *goal);
 #endif

@@ -34,7 +34,9 @@ typedef struct {
 } lf_network;
 
 /* scaled = (value - mean) * scale */
-typedef struct { const float *mean, *scale; } lf_scaler;
+typedef struct {
+    const float *mean, *scale;
+} lf_scaler;
 
 /* An RBF support vector machine with one vote for each pair of classes, as in libsvm. */
 typedef struct {
@@ -44,7 +46,9 @@ typedef struct {
     const float *vectors; /* [blocks][inputs + 3][LF_BLOCK]: the coordinates, then a coefficient for each pair */
 } lf_svm;
 
-typedef struct { float s0, T, a, b, delta; } lf_following;
+typedef struct {
+    float s0, T, a, b, delta;
+} lf_following;
 
 typedef struct {
     lf_limits limits;

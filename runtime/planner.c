@@ -64,7 +64,8 @@ LF_FUNCTION lf_reason lf_decide(lf_planner *planner, const lf_scene *scene, lf_s
 }
 
 /* The path's mean controls over the next dt. */
-static inline lf_command lf_command_of(const lf_planner *planner, float dt, lf_mode mode, lf_reason reason, int checked) {
+static inline lf_command lf_command_of(const lf_planner *planner, float dt, lf_mode mode, lf_reason reason,
+                                       int checked) {
     lf_command command = {0, 0, 0, mode, reason, checked};
     for (int k = 0; k < planner->waypoint_count; k++) {
         float share = lf_bound(dt - (float)k * LF_PLAN_DT, 0, LF_PLAN_DT) / dt;
@@ -114,7 +115,8 @@ static inline lf_command lf_continue(lf_planner *planner, const lf_scene *scene,
         return lf_escape(planner, scene, dt, 1);
     }
     /* The network expects the controls of 0.1 s ago, whatever the caller's rate. */
-    const lf_waypoint *held = &planner->path[(int)lf_bound(dt / LF_PLAN_DT - 0.5F, 0, (float)(planner->waypoint_count - 2))];
+    const lf_waypoint *held =
+        &planner->path[(int)lf_bound(dt / LF_PLAN_DT - 0.5F, 0, (float)(planner->waypoint_count - 2))];
     float blend = lf_min(dt / LF_PLAN_DT, 1);
     planner->last_a += blend * (held->a - planner->last_a);
     planner->last_omega += blend * (held->omega - planner->last_omega);
@@ -124,17 +126,24 @@ static inline lf_command lf_continue(lf_planner *planner, const lf_scene *scene,
 
 LF_FUNCTION lf_command lf_step(lf_planner *planner, const lf_scene *scene, float dt) {
     lf_scene mirrored = *scene;
-    int timed = lf_within(dt, 1e-4F, 0.5F), valid = lf_prepare_scene(&planner->model->limits, planner->side, &mirrored) && timed;
+    int timed = lf_within(dt, 1e-4F, 0.5F),
+        valid = lf_prepare_scene(&planner->model->limits, planner->side, &mirrored) && timed;
     if (planner->mode == LF_CHANGING && !valid) lf_give_up(planner, &mirrored, LF_INVALID_INPUT);
     lf_command command = {0, 0, 0, planner->mode, LF_INVALID_INPUT, 0};
-    if (!lf_ego_is_physical(scene)) planner->waypoint_count = 0;
-    else if (planner->mode == LF_FOLLOWING) command = lf_follow(planner, &mirrored, LF_FOLLOWING, valid ? LF_ACCEPTED : LF_INVALID_INPUT);
-    else if (planner->mode == LF_TAKE_OVER) command = lf_escape(planner, &mirrored, timed ? dt : LF_PLAN_DT, valid);
-    else if (planner->time_left < 1e-3F) command = lf_follow(planner, &mirrored, LF_COMPLETED, LF_ACCEPTED);
-    else command = lf_continue(planner, &mirrored, dt);
+    if (!lf_ego_is_physical(scene))
+        planner->waypoint_count = 0;
+    else if (planner->mode == LF_FOLLOWING)
+        command = lf_follow(planner, &mirrored, LF_FOLLOWING, valid ? LF_ACCEPTED : LF_INVALID_INPUT);
+    else if (planner->mode == LF_TAKE_OVER)
+        command = lf_escape(planner, &mirrored, timed ? dt : LF_PLAN_DT, valid);
+    else if (planner->time_left < 1e-3F)
+        command = lf_follow(planner, &mirrored, LF_COMPLETED, LF_ACCEPTED);
+    else
+        command = lf_continue(planner, &mirrored, dt);
     lf_unmirror_path(planner);
     /* Blind to itself or to what is ahead, the car slows down. */
-    if (!lf_ego_is_physical(scene) || !lf_is_physical(&scene->leader) || (planner->mode == LF_TAKE_OVER && !lf_is_physical(&scene->target)))
+    if (!lf_ego_is_physical(scene) || !lf_is_physical(&scene->leader) ||
+        (planner->mode == LF_TAKE_OVER && !lf_is_physical(&scene->target)))
         command.a = lf_min(command.a, -planner->model->following.b);
     return command;
 }

@@ -52,7 +52,9 @@ typedef struct {
 } lf_command;
 
 /* A state, and the controls to hold from it for 0.1 s. */
-typedef struct { float x, y, v, theta, a, omega, curvature; } lf_waypoint;
+typedef struct {
+    float x, y, v, theta, a, omega, curvature;
+} lf_waypoint;
 
 typedef struct {
     /* Settings, which may be changed after lf_init. */

@@ -3,8 +3,9 @@
 #include "runtime/internal.h"
 
 LF_FUNCTION int lf_is_physical(const lf_vehicle *car) {
-    return !car->present || (lf_within(car->x, -1e6F, 1e6F) && lf_within(car->v, 0, 200) && lf_within(car->a, -100, 100) &&
-                             lf_within(car->length, 0, 100) && lf_within(car->width, 0, 10) && lf_within(car->offset, -10, 10));
+    return !car->present ||
+           (lf_within(car->x, -1e6F, 1e6F) && lf_within(car->v, 0, 200) && lf_within(car->a, -100, 100) &&
+            lf_within(car->length, 0, 100) && lf_within(car->width, 0, 10) && lf_within(car->offset, -10, 10));
 }
 
 LF_FUNCTION int lf_ego_is_physical(const lf_scene *scene) {
@@ -35,7 +36,14 @@ LF_FUNCTION int lf_prepare_scene(const lf_limits *limits, float side, lf_scene *
 }
 
 LF_FUNCTION lf_situation lf_situation_of(const lf_limits *limits, const lf_scene *scene) {
-    lf_situation s = {scene->y, scene->v, scene->theta, 0, 0, lf_max(scene->v, 2), LF_PLAN_STEPS * LF_PLAN_DT, {scene->leader, scene->target, scene->follower}};
+    lf_situation s = {scene->y,
+                      scene->v,
+                      scene->theta,
+                      0,
+                      0,
+                      lf_max(scene->v, 2),
+                      LF_PLAN_STEPS * LF_PLAN_DT,
+                      {scene->leader, scene->target, scene->follower}};
     for (int i = 0; i < 3; i++) {
         float overhang = (s.cars[i].length - limits->car_length) / 2;
         s.cars[i].x += i < 2 ? -overhang : overhang;
@@ -52,12 +60,14 @@ LF_FUNCTION void lf_range_values(const lf_situation *s, int car, float *values) 
 }
 
 LF_FUNCTION int lf_is_in_range(const lf_model *model, const lf_situation *s) {
-    int inside = lf_within(s->v, model->low[0], model->high[0]) && fabsf(s->y) <= LF_START_OFFSET && fabsf(s->v_ref * s->theta) <= LF_START_DRIFT;
+    int inside = lf_within(s->v, model->low[0], model->high[0]) && fabsf(s->y) <= LF_START_OFFSET &&
+                 fabsf(s->v_ref * s->theta) <= LF_START_DRIFT;
     for (int car = 0; car < 3; car++) {
         float values[4];
         lf_range_values(s, car, values);
         if (!s->cars[car].present) inside &= model->may_be_absent[car];
-        for (int i = 0; i < 4 && s->cars[car].present; i++) inside &= lf_within(values[i], model->low[1 + 4 * car + i], model->high[1 + 4 * car + i]);
+        for (int i = 0; i < 4 && s->cars[car].present; i++)
+            inside &= lf_within(values[i], model->low[1 + 4 * car + i], model->high[1 + 4 * car + i]);
     }
     return inside;
 }

@@ -11,7 +11,9 @@ typedef struct {
     bool done;
 } progress;
 
-static double curvature(const lf_quadratic *model, int p, int q) { return p >= q ? model->curvature[p][q] : model->curvature[q][p]; }
+static double curvature(const lf_quadratic *model, int p, int q) {
+    return p >= q ? model->curvature[p][q] : model->curvature[q][p];
+}
 
 bool lf_newton_step(const lf_quadratic *model, const bool *is_free, double damping, double *step) {
     double matrix[P * P], right[P], trace = 0;
@@ -100,14 +102,16 @@ static bool is_near(const lf_idm *first, const lf_idm *second) {
 /* A descent that has joined the leader's valley, or gains too slowly to pass it, adds nothing. */
 static bool is_beaten(const lf_descent *descent, const progress *state, const lf_descent *best, int rounds_left) {
     if (descent == best) return false;
-    return is_near(&descent->point, &best->point) || descent->value - rounds_left * fmax(state->last_gain, state->expected_gain) > best->value;
+    return is_near(&descent->point, &best->point) ||
+           descent->value - rounds_left * fmax(state->last_gain, state->expected_gain) > best->value;
 }
 
 void lf_descend(const lf_criterion *criterion, lf_descent *descents, size_t count, lf_descent_plan plan) {
     lf_idm trials[LF_DESCENTS] = {0};
     lf_quadratic results[LF_DESCENTS];
     progress states[LF_DESCENTS];
-    for (size_t i = 0; i < count; i++) trials[i] = descents[i].point = lf_idm_clamp(descents[i].point, &descents[i].bounds);
+    for (size_t i = 0; i < count; i++)
+        trials[i] = descents[i].point = lf_idm_clamp(descents[i].point, &descents[i].bounds);
     lf_criterion_evaluate(criterion, LF_WITH_DERIVATIVES, trials, count, results);
     for (size_t i = 0; i < count; i++) {
         descents[i].value = results[i].value;

@@ -34,13 +34,17 @@ static void examine(const lf_criterion *criterion, const lf_fit_settings *settin
     fit->plausible = true;
     for (int p = 0; p < P; p++) {
         double value = fit->idm.value[p], low = bounds->low.value[p], high = bounds->high.value[p];
-        fit->flags[p] = (lf_parameter_flags){.fixed = low == high, .on_bound = low < high && (value < low * 1.001 || value > high * 0.999)};
+        fit->flags[p] = (lf_parameter_flags){.fixed = low == high,
+                                             .on_bound = low < high && (value < low * 1.001 || value > high * 0.999)};
         fit->plausible &= value >= lf_idm_plausible.low.value[p] && value <= lf_idm_plausible.high.value[p];
         /* Near 0, a factor changes nothing, so s0 and T move by at least a step that a driver would notice. */
         double least_step = p == LF_S0 ? 1 : p == LF_T ? 0.2 : 0;
-        double targets[2] = {fmax(value / probe_factor, low), fmin(fmax(value * probe_factor, value + least_step), high)};
+        double targets[2] = {fmax(value / probe_factor, low),
+                             fmin(fmax(value * probe_factor, value + least_step), high)};
         for (int side = 0; side < 2; side++) {
-            if (fabs(log(targets[side] / value)) < log(probe_factor) / 2 || value - targets[0] < (side ? 0 : least_step / 2)) continue;
+            if (fabs(log(targets[side] / value)) < log(probe_factor) / 2 ||
+                value - targets[0] < (side ? 0 : least_step / 2))
+                continue;
             probed[probes] = p;
             descents[probes++] = pinned(&fit->idm, *bounds, p, targets[side]);
         }
@@ -67,12 +71,14 @@ lf_fit lf_fit_spans(const lf_fit_settings *settings, const lf_span *spans, size_
     return fit;
 }
 
-void lf_fit_profile(const lf_fit_settings *settings, const lf_span *spans, size_t count, const lf_idm *best, lf_idm_parameter parameter, double *values, double *errors) {
+void lf_fit_profile(const lf_fit_settings *settings, const lf_span *spans, size_t count, const lf_idm *best,
+                    lf_idm_parameter parameter, double *values, double *errors) {
     _Static_assert((int)LF_PROFILE_POINTS <= (int)LF_DESCENTS, "a profile is one batch of descents");
     lf_criterion criterion = lf_criterion_make(settings->objective, &settings->bounds, spans, count);
     double centre = best->value[parameter];
     double low = fmax(settings->bounds.low.value[parameter], parameter == LF_V0 ? centre / 2.5 : 0);
-    double high = fmin(settings->bounds.high.value[parameter], 3 * centre + 2), step = (high - low) / (LF_PROFILE_POINTS - 1);
+    double high = fmin(settings->bounds.high.value[parameter], 3 * centre + 2),
+           step = (high - low) / (LF_PROFILE_POINTS - 1);
     lf_descent descents[LF_PROFILE_POINTS];
     for (int i = 0; i < LF_PROFILE_POINTS; i++) {
         values[i] = fabs(low + i * step - centre) <= step / 2 ? centre : low + i * step;

@@ -13,7 +13,9 @@ typedef struct {
     bool intervals;
 } lf_fit_settings;
 
-typedef struct { bool fixed, on_bound, undetermined; } lf_parameter_flags;
+typedef struct {
+    bool fixed, on_bound, undetermined;
+} lf_parameter_flags;
 
 typedef struct {
     lf_idm idm;
@@ -27,7 +29,8 @@ typedef struct {
 } lf_fit;
 
 lf_fit_settings lf_fit_settings_default(void);
-/* Applies "v0=1:30,..." and "v0=33,...", either of which may be NULL. Giving delta bounds makes it a sixth parameter. */
+/* Applies "v0=1:30,..." and "v0=33,...", either of which may be NULL. Giving delta bounds makes it a sixth parameter.
+ */
 bool lf_fit_settings_restrict(lf_fit_settings *settings, const char *bounds, const char *fixed, lf_error *error);
 /* "v0=30,s0=2,T=1.5,a=1,b=1.5[,delta=4]" */
 bool lf_parse_idm(const char *text, lf_idm *idm, lf_error *error);
@@ -36,7 +39,8 @@ lf_fit lf_fit_spans(const lf_fit_settings *settings, const lf_span *spans, size_
 
 /* The objective along one parameter's range, with the others fitted again at each value. */
 enum { LF_PROFILE_POINTS = 16 };
-void lf_fit_profile(const lf_fit_settings *settings, const lf_span *spans, size_t count, const lf_idm *best, lf_idm_parameter parameter, double *values, double *errors);
+void lf_fit_profile(const lf_fit_settings *settings, const lf_span *spans, size_t count, const lf_idm *best,
+                    lf_idm_parameter parameter, double *values, double *errors);
 
 /* 90% intervals by a jackknife over long blocks of samples, which keeps their autocorrelation. */
 lf_idm_bounds lf_fit_intervals(const lf_criterion *criterion, const lf_idm *best, const lf_idm_bounds *bounds);

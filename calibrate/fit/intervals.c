@@ -9,7 +9,8 @@ enum { P = LF_IDM_PARAMETERS, BLOCKS = 10 };
 
 /* The objective's derivatives from block `block` alone: whole episodes if there are enough, since drivers differ,
  * or else a stretch of time. */
-static lf_quadratic block_share(const lf_criterion *whole, const lf_idm *best, size_t block, const double *term_weights) {
+static lf_quadratic block_share(const lf_criterion *whole, const lf_idm *best, size_t block,
+                                const double *term_weights) {
     LF_SCOPED lf_span *spans = lf_alloc(whole->span_count, sizeof *spans);
     size_t count = 0, before = 0, from = whole->samples * block / BLOCKS, to = whole->samples * (block + 1) / BLOCKS;
     for (size_t i = 0; i < whole->span_count; before += whole->spans[i++].count) {
@@ -17,7 +18,8 @@ static lf_quadratic block_share(const lf_criterion *whole, const lf_idm *best, s
         if (whole->span_count >= BLOCKS) {
             if (i * BLOCKS / whole->span_count == block) spans[count++] = span;
         } else if (before < to && before + span.count > from) {
-            spans[count++] = (lf_span){span.samples, LF_MIN(span.count, to - before), from > before ? from - before : 0};
+            spans[count++] =
+                (lf_span){span.samples, LF_MIN(span.count, to - before), from > before ? from - before : 0};
         }
     }
     lf_quadratic share = {0};

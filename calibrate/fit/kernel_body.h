@@ -8,9 +8,15 @@
  * operations, so without derivatives GROUPS vectors run side by side to fill the processor. */
 enum { CHUNK = 256, GROUPS = 4, P = LF_IDM_PARAMETERS };
 
-typedef struct { lanes inverse_v0, s0, T, a, braking /* 1/(2*sqrt(a*b)) */, delta; } drivers;
-typedef struct { lanes gap, speed, acceleration, by_gap[P], by_speed[P], by_acceleration[P]; } followers;
-typedef struct { lanes value, gradient[P], curvature[P][P]; } lane_sums;
+typedef struct {
+    lanes inverse_v0, s0, T, a, braking /* 1/(2*sqrt(a*b)) */, delta;
+} drivers;
+typedef struct {
+    lanes gap, speed, acceleration, by_gap[P], by_speed[P], by_acceleration[P];
+} followers;
+typedef struct {
+    lanes value, gradient[P], curvature[P][P];
+} lane_sums;
 
 INLINE lanes all(real value) { return value - (lanes){0}; }
 INLINE lanes only(mask where, lanes value) { return (lanes)((mask)value & where); }
@@ -35,7 +41,8 @@ INLINE drivers load_drivers(const lf_idm *sets, size_t first, size_t count) {
 /* From sample s[0] to s[1], with derivatives by the first `n` parameters. The state is the gap, not the position,
  * so that single precision is enough on any length of road. */
 INLINE void step(followers *f, const drivers *d, const lf_sample *s, bool any_delta, int n) {
-    real dt = (real)(s[1].time - s[0].time), leader_travel = (real)(s[1].position + s[1].gap - s[0].position - s[0].gap);
+    real dt = (real)(s[1].time - s[0].time),
+         leader_travel = (real)(s[1].position + s[1].gap - s[0].position - s[0].gap);
     lanes v = f->speed, inverse_gap = 1 / larger(f->gap, all((real)0.01));
     lanes approach = (v - (real)s->leader_speed) * d->braking, dynamic = v * (d->T + approach);
     lanes crowding = (d->s0 + only(dynamic > 0, dynamic)) * inverse_gap;
@@ -54,8 +61,9 @@ INLINE void step(followers *f, const drivers *d, const lf_sample *s, bool any_de
     lanes by_gap = only(inverse_gap < 100, -by_wanted * crowding), free_road = d->a * d->delta * power_below;
     lanes by_speed = by_dynamic * (d->T + approach + v * d->braking) - free_road * d->inverse_v0;
     lanes by_braking = by_dynamic * v * approach * (real)-0.5, half_square = time * time * (real)0.5;
-    lanes direct[P] = {[LF_V0] = free_road * ratio, [LF_S0] = by_wanted * d->s0, [LF_T] = by_dynamic * v * d->T,
-                       [LF_A] = acceleration + by_braking, [LF_B] = by_braking, [LF_DELTA] = -free_road * ratio * log_ratio};
+    lanes direct[P] = {
+        [LF_V0] = free_road * ratio,        [LF_S0] = by_wanted * d->s0, [LF_T] = by_dynamic * v * d->T,
+        [LF_A] = acceleration + by_braking, [LF_B] = by_braking,         [LF_DELTA] = -free_road * ratio * log_ratio};
 #pragma GCC unroll 6
     for (int p = 0; p < n; p++) {
         lanes change = direct[p] + by_gap * f->by_gap[p] + by_speed * f->by_speed[p], before = f->by_speed[p];
@@ -67,15 +75,20 @@ INLINE void step(followers *f, const drivers *d, const lf_sample *s, bool any_de
 
 /* Adds the residual at sample s[0], which is not the first. */
 INLINE void score(lane_sums *sums, const followers *f, const lf_sample *s, lf_residual kind, int n) {
-    real weight = kind == LF_RESIDUAL_RELATIVE ? (real)(1 / s->gap) : kind == LF_RESIDUAL_MIXED ? (real)(1 / sqrt(s->gap)) : 1;
+    real weight = kind == LF_RESIDUAL_RELATIVE ? (real)(1 / s->gap)
+                  : kind == LF_RESIDUAL_MIXED  ? (real)(1 / sqrt(s->gap))
+                                               : 1;
     lanes residual = kind == LF_RESIDUAL_SPEED ? f->speed - (real)s->speed
-                     : kind == LF_RESIDUAL_ACCELERATION ? f->acceleration - (real)((s->speed - s[-1].speed) / (s->time - s[-1].time))
-                                                        : (f->gap - (real)s->gap) * weight;
+                     : kind == LF_RESIDUAL_ACCELERATION
+                         ? f->acceleration - (real)((s->speed - s[-1].speed) / (s->time - s[-1].time))
+                         : (f->gap - (real)s->gap) * weight;
     lanes slope[P];
     sums->value += residual * residual;
 #pragma GCC unroll 6
     for (int p = 0; p < n; p++) {
-        slope[p] = kind == LF_RESIDUAL_SPEED ? f->by_speed[p] : kind == LF_RESIDUAL_ACCELERATION ? f->by_acceleration[p] : f->by_gap[p] * weight;
+        slope[p] = kind == LF_RESIDUAL_SPEED          ? f->by_speed[p]
+                   : kind == LF_RESIDUAL_ACCELERATION ? f->by_acceleration[p]
+                                                      : f->by_gap[p] * weight;
         sums->gradient[p] += slope[p] * residual;
 #pragma GCC unroll 6
         for (int q = 0; q <= p; q++) sums->curvature[p][q] += slope[p] * slope[q];
@@ -93,7 +106,8 @@ static void flush(const lane_sums *from, int n, lf_quadratic *sums, size_t first
     }
 }
 
-INLINE void run(lf_span span, lf_residual kind, bool any_delta, int n, const lf_idm *sets, size_t count, lf_quadratic *sums) {
+INLINE void run(lf_span span, lf_residual kind, bool any_delta, int n, const lf_idm *sets, size_t count,
+                lf_quadratic *sums) {
     const size_t groups = n ? 1 : GROUPS;
     for (size_t first = 0; first < count; first += groups * WIDTH) {
         drivers d[GROUPS];
@@ -123,8 +137,12 @@ INLINE void run(lf_span span, lf_residual kind, bool any_delta, int n, const lf_
 /* The default objective gets its own build of the loop. */
 static void dispatch(lf_span span, lf_kernel_task task, const lf_idm *sets, size_t count, lf_quadratic *sums) {
     bool usual = task.residual == LF_RESIDUAL_GAP && !task.any_delta;
-    if (usual && task.derivatives) run(span, LF_RESIDUAL_GAP, false, LF_DELTA, sets, count, sums);
-    else if (usual) run(span, LF_RESIDUAL_GAP, false, 0, sets, count, sums);
-    else if (task.derivatives) run(span, task.residual, task.any_delta, P, sets, count, sums);
-    else run(span, task.residual, task.any_delta, 0, sets, count, sums);
+    if (usual && task.derivatives)
+        run(span, LF_RESIDUAL_GAP, false, LF_DELTA, sets, count, sums);
+    else if (usual)
+        run(span, LF_RESIDUAL_GAP, false, 0, sets, count, sums);
+    else if (task.derivatives)
+        run(span, task.residual, task.any_delta, P, sets, count, sums);
+    else
+        run(span, task.residual, task.any_delta, 0, sets, count, sums);
 }

@@ -5,10 +5,18 @@
 #include "core/base/simd.h"
 
 /* The residual whose squares are summed; e is the gap error and s the logged gap. */
-typedef enum { LF_RESIDUAL_GAP, LF_RESIDUAL_RELATIVE /* e/s */, LF_RESIDUAL_MIXED /* e/sqrt(s) */, LF_RESIDUAL_SPEED, LF_RESIDUAL_ACCELERATION } lf_residual;
+typedef enum {
+    LF_RESIDUAL_GAP,
+    LF_RESIDUAL_RELATIVE /* e/s */,
+    LF_RESIDUAL_MIXED /* e/sqrt(s) */,
+    LF_RESIDUAL_SPEED,
+    LF_RESIDUAL_ACCELERATION
+} lf_residual;
 
 /* With residuals r and their Jacobian J by the parameters' logarithms: r'r, J'r, and the lower triangle of J'J. */
-typedef struct { double value, gradient[LF_IDM_PARAMETERS], curvature[LF_IDM_PARAMETERS][LF_IDM_PARAMETERS]; } lf_quadratic;
+typedef struct {
+    double value, gradient[LF_IDM_PARAMETERS], curvature[LF_IDM_PARAMETERS][LF_IDM_PARAMETERS];
+} lf_quadratic;
 
 typedef struct {
     lf_residual residual;

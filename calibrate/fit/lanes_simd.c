@@ -25,18 +25,21 @@ static inline lanes lanes_log(lanes x) {
     const int32_t root_half = 0x3f3504f3;
     mask exponent = ((mask)x - root_half) >> 23;
     lanes m = (lanes)((mask)x - exponent * (1 << 23)), z = (m - 1) / (m + 1), w = z * z;
-    return __builtin_convertvector(exponent, lanes) * (float)M_LN2 + 2 * z * (1 + w * (1 / 3.0F + w * (1 / 5.0F + w * (1 / 7.0F))));
+    return __builtin_convertvector(exponent, lanes) * (float)M_LN2 +
+           2 * z * (1 + w * (1 / 3.0F + w * (1 / 5.0F + w * (1 / 7.0F))));
 }
 
 /* e^x = 2^n * e^r with |r| <= ln(2)/2. For |x| below 87. */
 static inline lanes lanes_exp(lanes x) {
     mask n = __builtin_convertvector(x * (float)M_LOG2E + 127.5F, mask);
     lanes r = x - __builtin_convertvector(n - 127, lanes) * (float)M_LN2;
-    return (lanes)((n & 255) << 23) * (1 + r * (1 + r * (1 / 2.0F + r * (1 / 6.0F + r * (1 / 24.0F + r * (1 / 120.0F + r * (1 / 720.0F)))))));
+    return (lanes)((n & 255) << 23) *
+           (1 + r * (1 + r * (1 / 2.0F + r * (1 / 6.0F + r * (1 / 24.0F + r * (1 / 120.0F + r * (1 / 720.0F)))))));
 }
 
 #include "calibrate/fit/kernel_body.h"
 
-void LF_SIMD_NAME(lf_replay_lanes)(lf_span span, lf_kernel_task task, const lf_idm *sets, size_t count, lf_quadratic *sums) {
+void LF_SIMD_NAME(lf_replay_lanes)(lf_span span, lf_kernel_task task, const lf_idm *sets, size_t count,
+                                   lf_quadratic *sums) {
     dispatch(span, task, sets, count, sums);
 }

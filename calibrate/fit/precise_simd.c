@@ -14,6 +14,7 @@ static inline lanes lanes_exp(lanes x) { return (lanes){exp(x[0]), exp(x[1])}; }
 
 #include "calibrate/fit/kernel_body.h"
 
-void LF_SIMD_NAME(lf_replay_precise)(lf_span span, lf_kernel_task task, const lf_idm *sets, size_t count, lf_quadratic *sums) {
+void LF_SIMD_NAME(lf_replay_precise)(lf_span span, lf_kernel_task task, const lf_idm *sets, size_t count,
+                                     lf_quadratic *sums) {
     dispatch(span, task, sets, count, sums);
 }

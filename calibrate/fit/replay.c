@@ -2,10 +2,14 @@
 
 #include "core/base/memory.h"
 
-const char *const lf_objective_names[] = {[LF_GAP_RMSE] = "gap", [LF_SPEED_RMSE] = "speed", [LF_NRMSE_SV] = "nrmse-sv", [LF_NRMSE_SVA] = "nrmse-sva",
-    [LF_GAP_RELATIVE] = "relative", [LF_GAP_ABSOLUTE] = "absolute", [LF_GAP_MIXED] = "mixed"};
-const char *const lf_error_names[] = {[LF_GAP_RMSE] = "gap_rmse", [LF_SPEED_RMSE] = "speed_rmse", [LF_NRMSE_SV] = "nrmse_sv", [LF_NRMSE_SVA] = "nrmse_sva",
-    [LF_GAP_RELATIVE] = "gap_relative", [LF_GAP_ABSOLUTE] = "gap_absolute", [LF_GAP_MIXED] = "gap_mixed"};
+const char *const lf_objective_names[] = {
+    [LF_GAP_RMSE] = "gap",        [LF_SPEED_RMSE] = "speed",      [LF_NRMSE_SV] = "nrmse-sv",
+    [LF_NRMSE_SVA] = "nrmse-sva", [LF_GAP_RELATIVE] = "relative", [LF_GAP_ABSOLUTE] = "absolute",
+    [LF_GAP_MIXED] = "mixed"};
+const char *const lf_error_names[] = {
+    [LF_GAP_RMSE] = "gap_rmse",   [LF_SPEED_RMSE] = "speed_rmse",     [LF_NRMSE_SV] = "nrmse_sv",
+    [LF_NRMSE_SVA] = "nrmse_sva", [LF_GAP_RELATIVE] = "gap_relative", [LF_GAP_ABSOLUTE] = "gap_absolute",
+    [LF_GAP_MIXED] = "gap_mixed"};
 
 lf_span *lf_all_spans(const lf_logs *logs) {
     lf_span *spans = lf_alloc(logs->episode_count, sizeof *spans);
@@ -31,7 +35,9 @@ void lf_replay(const lf_idm *idm, lf_span span, lf_replayed *out) {
     }
 }
 
-typedef struct { double error, signal; } squares;
+typedef struct {
+    double error, signal;
+} squares;
 
 static void add(squares *sum, double simulated, double logged, double weight) {
     sum->error += weight * (simulated - logged) * (simulated - logged);

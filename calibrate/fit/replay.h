@@ -5,9 +5,21 @@
 #include "core/math/idm.h"
 
 /* The follower starts from the first sample and is never reset. Errors count from `first_scored` on. */
-typedef struct { const lf_sample *samples; size_t count, first_scored; } lf_span;
+typedef struct {
+    const lf_sample *samples;
+    size_t count, first_scored;
+} lf_span;
 
-typedef enum { LF_GAP_RMSE, LF_SPEED_RMSE, LF_NRMSE_SV, LF_NRMSE_SVA, LF_GAP_RELATIVE, LF_GAP_ABSOLUTE, LF_GAP_MIXED, LF_OBJECTIVES } lf_objective;
+typedef enum {
+    LF_GAP_RMSE,
+    LF_SPEED_RMSE,
+    LF_NRMSE_SV,
+    LF_NRMSE_SVA,
+    LF_GAP_RELATIVE,
+    LF_GAP_ABSOLUTE,
+    LF_GAP_MIXED,
+    LF_OBJECTIVES
+} lf_objective;
 /* As --objective spells them, and as JSON files and tables do. */
 extern const char *const lf_objective_names[LF_OBJECTIVES];
 extern const char *const lf_error_names[LF_OBJECTIVES];
@@ -19,9 +31,13 @@ typedef struct {
 } lf_errors;
 
 /* Accelerations are means over the step that follows; the last sample repeats the one before. */
-typedef struct { double gap, speed, acceleration, logged_acceleration; } lf_replayed;
+typedef struct {
+    double gap, speed, acceleration, logged_acceleration;
+} lf_replayed;
 
-static inline lf_span lf_whole_episode(const lf_episode *episode) { return (lf_span){episode->samples, episode->count, 0}; }
+static inline lf_span lf_whole_episode(const lf_episode *episode) {
+    return (lf_span){episode->samples, episode->count, 0};
+}
 /* One span per episode; the caller frees them. */
 lf_span *lf_all_spans(const lf_logs *logs);
 

@@ -49,7 +49,8 @@ static lf_descent race(const lf_criterion *criterion, const lf_idm_bounds *bound
     lf_descent descents[LF_DESCENTS];
     for (size_t i = 0; i < LF_DESCENTS; i++) descents[i] = (lf_descent){starts[i], *bounds, INFINITY};
     for (size_t i = 0; i < STARTS; i++)
-        if (screened[i].value < descents[regions[i]].value) descents[regions[i]] = (lf_descent){starts[i], *bounds, screened[i].value};
+        if (screened[i].value < descents[regions[i]].value)
+            descents[regions[i]] = (lf_descent){starts[i], *bounds, screened[i].value};
     lf_descend(criterion, descents, LF_DESCENTS, (lf_descent_plan){.rounds = 40, .tolerance = 1e-6, .race = true});
     size_t best = 0;
     for (size_t i = 1; i < LF_DESCENTS; i++)
@@ -81,7 +82,8 @@ static double polish_objective(unsigned count, const double *x, double *gradient
         state->best.value = result.value;
         state->best.point = point;
     }
-    for (unsigned p = 0; gradient && p < count; p++) gradient[p] = isfinite(result.gradient[p]) ? result.gradient[p] / state->scale[p] : 0;
+    for (unsigned p = 0; gradient && p < count; p++)
+        gradient[p] = isfinite(result.gradient[p]) ? result.gradient[p] / state->scale[p] : 0;
     return fmin(result.value, 1e30); /* NLopt misreads infinity as convergence. */
 }
 

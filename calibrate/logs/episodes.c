@@ -16,15 +16,18 @@ static bool is_hole(lf_row_fate fate) { return fate == LF_MISSING_DATA || fate =
 static void judge_row(const lf_track *track, lf_row *row) {
     const lf_sample *s = &row->sample;
     if (row->fate != LF_KEPT) return;
-    if (s->gap <= 0) row->fate = LF_GAP_NOT_POSITIVE;
-    else if (isnan(s->time) || isnan(s->gap) || (track->has_position && isnan(s->position)) || (track->has_speed && isnan(s->speed)) ||
-             (track->has_leader_speed && isnan(s->leader_speed))) row->fate = LF_MISSING_DATA;
+    if (s->gap <= 0)
+        row->fate = LF_GAP_NOT_POSITIVE;
+    else if (isnan(s->time) || isnan(s->gap) || (track->has_position && isnan(s->position)) ||
+             (track->has_speed && isnan(s->speed)) || (track->has_leader_speed && isnan(s->leader_speed)))
+        row->fate = LF_MISSING_DATA;
 }
 
 /* Without both speeds, the gap's slope in the rows around stands in for their difference. */
 static double expected_gap_rate(const lf_track *track, size_t from, size_t to) {
     const lf_sample *a = &track->rows[from].sample, *b = &track->rows[to].sample;
-    if (track->has_speed && track->has_leader_speed) return (a->leader_speed - a->speed + b->leader_speed - b->speed) / 2;
+    if (track->has_speed && track->has_leader_speed)
+        return (a->leader_speed - a->speed + b->leader_speed - b->speed) / 2;
     if (fabs(b->gap - a->gap) <= cut_in_jump) return 0;
     double slopes[16];
     size_t count = 0;
@@ -45,8 +48,11 @@ static lf_split_cause split_between(const lf_track *track, size_t from, size_t t
     if (first->leader && second->leader && first->leader != second->leader) return LF_NEW_LEADER;
     if (dt > longest_hole + time_slack) return LF_LONG_HOLE;
     if (fabs(b->gap - a->gap - expected_gap_rate(track, from, to) * dt) > cut_in_jump) return LF_GAP_JUMP;
-    if (track->has_position && !track->has_speed) return fabs(b->position - a->position) > odometer_jump + 100 * dt ? LF_POSITION_JUMP : LF_NO_SPLIT;
-    return track->has_position && fabs(b->position - a->position - driven) > odometer_jump + fabs(driven) / 5 ? LF_POSITION_JUMP : LF_NO_SPLIT;
+    if (track->has_position && !track->has_speed)
+        return fabs(b->position - a->position) > odometer_jump + 100 * dt ? LF_POSITION_JUMP : LF_NO_SPLIT;
+    return track->has_position && fabs(b->position - a->position - driven) > odometer_jump + fabs(driven) / 5
+               ? LF_POSITION_JUMP
+               : LF_NO_SPLIT;
 }
 
 static void fill(double *value, double before, double after, double share) {
@@ -104,14 +110,17 @@ static void derive_missing_signals(const lf_track *track, lf_episode *episode) {
 
 static void close_episode(const lf_track *track, size_t first, size_t last, lf_reading *reading) {
     lf_row *rows = track->rows;
-    if (last - first < 2 || rows[last].sample.time - rows[first].sample.time < reading->options->min_duration - time_slack) {
+    if (last - first < 2 ||
+        rows[last].sample.time - rows[first].sample.time < reading->options->min_duration - time_slack) {
         for (size_t i = first; i <= last; i++)
             if (rows[i].fate == LF_KEPT) rows[i].fate = LF_TOO_SHORT;
         return;
     }
     lf_logs *logs = reading->logs;
-    lf_episode episode = {.file = (size_t)(reading->file - logs->files), .follower = lf_as_utf8(track->follower),
-                          .samples = lf_alloc(last - first + 1, sizeof(lf_sample)), .serial = logs->episode_count};
+    lf_episode episode = {.file = (size_t)(reading->file - logs->files),
+                          .follower = lf_as_utf8(track->follower),
+                          .samples = lf_alloc(last - first + 1, sizeof(lf_sample)),
+                          .serial = logs->episode_count};
     for (size_t i = first; i <= last; i++) {
         if (rows[i].fate == LF_DUPLICATE) continue;
         reading->file->interpolated += is_hole(rows[i].fate);
@@ -132,15 +141,18 @@ void lf_cut_track(lf_track track, lf_reading *reading) {
         judge_row(&track, row);
         if (open && row->fate == LF_KEPT && row->sample.time == track.rows[last].sample.time) row->fate = LF_DUPLICATE;
         if (is_hole(row->fate) || row->fate == LF_DUPLICATE) continue;
-        lf_split_cause cause = open && row->fate == LF_KEPT ? split_between(&track, last, i, longest_hole) : LF_NO_SPLIT;
+        lf_split_cause cause =
+            open && row->fate == LF_KEPT ? split_between(&track, last, i, longest_hole) : LF_NO_SPLIT;
         reading->file->splits[cause] += cause != LF_NO_SPLIT;
         if (open && (cause != LF_NO_SPLIT || row->fate != LF_KEPT)) {
             close_episode(&track, first, last, reading);
             open = false;
         }
         if (row->fate != LF_KEPT) continue;
-        if (!open) first = i;
-        else interpolate_hole(track.rows, last, i);
+        if (!open)
+            first = i;
+        else
+            interpolate_hole(track.rows, last, i);
         if (open && !row->leader) row->leader = track.rows[last].leader;
         last = i;
         open = true;

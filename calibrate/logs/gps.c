@@ -7,10 +7,18 @@
 
 #include <math.h>
 
-typedef struct { double time, latitude, longitude, speed; /* s, rad, rad, m/s */ } fix;
-typedef struct { double east, north; } offset;
+typedef struct {
+    double time, latitude, longitude, speed; /* s, rad, rad, m/s */
+} fix;
+typedef struct {
+    double east, north;
+} offset;
 
-struct lf_gps_car { lf_log_file *file; fix *fixes; size_t count; };
+struct lf_gps_car {
+    lf_log_file *file;
+    fix *fixes;
+    size_t count;
+};
 
 static const double farthest_leader = 200; /* m */
 
@@ -24,8 +32,10 @@ static bool matches(const lf_table *table, const lf_log_options *options) {
     lf_roles roles;
     lf_error ignored;
     return find_coordinate(table, LF_WORD_LATITUDE) >= 0 && find_coordinate(table, LF_WORD_LONGITUDE) >= 0 &&
-           lf_roles_bind(table, options->columns, &roles, &ignored) && lf_has_role(&roles, LF_ROLE_TIME) && lf_has_role(&roles, LF_ROLE_SPEED) &&
-           !lf_has_role(&roles, LF_ROLE_GAP) && !lf_has_role(&roles, LF_ROLE_LEADER_SPEED) && !lf_has_role(&roles, LF_ROLE_LEADER_POSITION) && !roles.of[LF_ROLE_SPACING].named;
+           lf_roles_bind(table, options->columns, &roles, &ignored) && lf_has_role(&roles, LF_ROLE_TIME) &&
+           lf_has_role(&roles, LF_ROLE_SPEED) && !lf_has_role(&roles, LF_ROLE_GAP) &&
+           !lf_has_role(&roles, LF_ROLE_LEADER_SPEED) && !lf_has_role(&roles, LF_ROLE_LEADER_POSITION) &&
+           !roles.of[LF_ROLE_SPACING].named;
 }
 
 /* On the WGS 84 ellipsoid, flattened locally: exact to a millimetre at these distances. */
@@ -54,10 +64,15 @@ static bool settle_speed_unit(lf_gps_car *car, const lf_unit *stated, lf_reading
         if (fabs(ratio / unit->to_si - 1) > 0.04) continue;
         for (size_t k = 0; k < car->count; k++) car->fixes[k].speed *= unit->to_si;
         LF_NOTE(reading, "speed in %s", unit->name);
-        if (i) lf_warn(&reading->logs->warnings, "%s: speed is read as %s, as the distance between fixes shows.", car->file->path, unit->name);
+        if (i)
+            lf_warn(&reading->logs->warnings, "%s: speed is read as %s, as the distance between fixes shows.",
+                    car->file->path, unit->name);
         return true;
     }
-    return LF_FAIL(&reading->error, "%s: the fixes, read as decimal degrees, move %.3g times as fast as the speed says. State the units with --columns time=COLUMN:UNIT,speed=COLUMN:UNIT.", car->file->path, ratio);
+    return LF_FAIL(&reading->error,
+                   "%s: the fixes, read as decimal degrees, move %.3g times as fast as the speed says. State the units "
+                   "with --columns time=COLUMN:UNIT,speed=COLUMN:UNIT.",
+                   car->file->path, ratio);
 }
 
 static bool read_gps(lf_table *table, lf_reading *reading) {
@@ -66,19 +81,27 @@ static bool read_gps(lf_table *table, lf_reading *reading) {
     if (!lf_roles_bind(table, reading->options->columns, &roles, error)) return false;
     lf_binding time = roles.of[LF_ROLE_TIME], speed = roles.of[LF_ROLE_SPEED];
     if ((!time.unit && !lf_stated_unit(table, time.column, LF_ROLE_TIME, &time.unit, error)) ||
-        (!speed.unit && !lf_stated_unit(table, speed.column, LF_ROLE_SPEED, &speed.unit, error))) return false;
+        (!speed.unit && !lf_stated_unit(table, speed.column, LF_ROLE_SPEED, &speed.unit, error)))
+        return false;
     int latitude = find_coordinate(table, LF_WORD_LATITUDE), longitude = find_coordinate(table, LF_WORD_LONGITUDE);
     lf_gps_car car = {.file = reading->file};
     lf_read read;
     while ((read = lf_table_next(table, error)) == LF_READ_OK) {
         fix f;
         bool clock = false;
-        if (!lf_table_time(table, time.column, &f.time, &clock, error) || !lf_table_number(table, latitude, &f.latitude, error) ||
-            !lf_table_number(table, longitude, &f.longitude, error) || !lf_table_number(table, speed.column, &f.speed, error)) break;
-        f = (fix){f.time * (time.unit && !clock ? time.unit->to_si : 1), f.latitude * M_PI / 180, f.longitude * M_PI / 180, f.speed};
-        if (isnan(f.time + f.latitude + f.longitude + f.speed)) reading->file->rows[LF_MISSING_DATA]++;
-        else if (car.count && f.time <= car.fixes[car.count - 1].time) reading->file->rows[LF_DUPLICATE]++;
-        else LF_APPEND(car.fixes, car.count, f);
+        if (!lf_table_time(table, time.column, &f.time, &clock, error) ||
+            !lf_table_number(table, latitude, &f.latitude, error) ||
+            !lf_table_number(table, longitude, &f.longitude, error) ||
+            !lf_table_number(table, speed.column, &f.speed, error))
+            break;
+        f = (fix){f.time * (time.unit && !clock ? time.unit->to_si : 1), f.latitude * M_PI / 180,
+                  f.longitude * M_PI / 180, f.speed};
+        if (isnan(f.time + f.latitude + f.longitude + f.speed))
+            reading->file->rows[LF_MISSING_DATA]++;
+        else if (car.count && f.time <= car.fixes[car.count - 1].time)
+            reading->file->rows[LF_DUPLICATE]++;
+        else
+            LF_APPEND(car.fixes, car.count, f);
     }
     if (read != LF_READ_END || !settle_speed_unit(&car, speed.unit, reading)) {
         free(car.fixes);
@@ -93,8 +116,11 @@ static bool locate(const lf_gps_car *car, double time, size_t *cursor, fix *at) 
     if (car->count < 2) return false;
     while (*cursor + 2 < car->count && car->fixes[*cursor + 1].time <= time) (*cursor)++;
     const fix *a = &car->fixes[*cursor], *b = a + 1;
-    double share = (time - a->time) / (b->time - a->time), usual = (car->fixes[car->count - 1].time - car->fixes[0].time) / (double)car->count;
-    *at = (fix){time, a->latitude + share * (b->latitude - a->latitude), a->longitude + share * remainder(b->longitude - a->longitude, 2 * M_PI), a->speed + share * (b->speed - a->speed)};
+    double share = (time - a->time) / (b->time - a->time),
+           usual = (car->fixes[car->count - 1].time - car->fixes[0].time) / (double)car->count;
+    *at = (fix){time, a->latitude + share * (b->latitude - a->latitude),
+                a->longitude + share * remainder(b->longitude - a->longitude, 2 * M_PI),
+                a->speed + share * (b->speed - a->speed)};
     return share >= 0 && share <= 1 && (share == 0 || b->time - a->time <= fmax(0.5, 2.5 * usual));
 }
 
@@ -109,7 +135,8 @@ static double distance_ahead(const lf_gps_car *car, const lf_gps_car *other) {
         double distance = size_of(to_other);
         if (distance > farthest_leader) continue;
         near++;
-        if (heading.east * to_other.east + heading.north * to_other.north > 0.8 * distance * size_of(heading)) distances[ahead++] = distance;
+        if (heading.east * to_other.east + heading.north * to_other.north > 0.8 * distance * size_of(heading))
+            distances[ahead++] = distance;
     }
     return ahead >= 5 && 10 * ahead > 7 * near ? lf_quantile(distances, ahead, 0.5) : INFINITY;
 }
@@ -127,11 +154,14 @@ static void cut_car(const lf_gps_car *car, lf_reading *reading) {
     reading->file = car->file;
     if (!leader) {
         LF_NOTE(reading, "no other file's car drives ahead of it");
-        if (reading->gps_count == 1) lf_warn(&reading->logs->warnings, "%s: a GPS log holds one car. Give its leader's file in the same command.", car->file->path);
+        if (reading->gps_count == 1)
+            lf_warn(&reading->logs->warnings,
+                    "%s: a GPS log holds one car. Give its leader's file in the same command.", car->file->path);
         car->file->rows[LF_NO_LEADER] += car->count;
         return;
     }
-    LF_NOTE(reading, "follows %s; gap is the antennas' distance less the leader's length", lf_base_name(leader->file->path));
+    LF_NOTE(reading, "follows %s; gap is the antennas' distance less the leader's length",
+            lf_base_name(leader->file->path));
     double length = lf_assumed_leader_length(reading);
     LF_SCOPED lf_row *rows = lf_alloc(car->count, sizeof *rows);
     size_t cursor = 0;
@@ -139,8 +169,11 @@ static void cut_car(const lf_gps_car *car, lf_reading *reading) {
         fix there = {0};
         bool logged = locate(leader, car->fixes[i].time, &cursor, &there);
         double distance = size_of(between(&car->fixes[i], &there));
-        rows[i] = (lf_row){{car->fixes[i].time, NAN, car->fixes[i].speed, distance - length, there.speed}, 0,
-                           !logged ? LF_LEADER_NOT_LOGGED : distance > farthest_leader ? LF_NO_LEADER : LF_KEPT};
+        rows[i] = (lf_row){{car->fixes[i].time, NAN, car->fixes[i].speed, distance - length, there.speed},
+                           0,
+                           !logged                      ? LF_LEADER_NOT_LOGGED
+                           : distance > farthest_leader ? LF_NO_LEADER
+                                                        : LF_KEPT};
     }
     lf_cut_track((lf_track){"", rows, car->count, false, true, true}, reading);
 }

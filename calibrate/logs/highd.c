@@ -6,7 +6,8 @@
 
 enum { FRAME, VEHICLE, LEFT_EDGE, LENGTH, SPEED, LEADER, FIELDS };
 /* `width` is the box's extent along the road, so the vehicle's length. */
-static const char *const names[FIELDS] = {[FRAME] = "frame", [VEHICLE] = "id", [LEFT_EDGE] = "x", [LENGTH] = "width", [SPEED] = "xVelocity", [LEADER] = "precedingId"};
+static const char *const names[FIELDS] = {[FRAME] = "frame",  [VEHICLE] = "id",      [LEFT_EDGE] = "x",
+                                          [LENGTH] = "width", [SPEED] = "xVelocity", [LEADER] = "precedingId"};
 
 static bool matches(const lf_table *table, const lf_log_options *options) {
     for (int field = 0; field < FIELDS; field++)
@@ -22,7 +23,8 @@ static bool load(lf_table *table, lf_recording *recording, lf_reading *reading) 
         double value[FIELDS];
         for (int field = 0; field < FIELDS; field++)
             if (!lf_table_number(table, columns[field], &value[field], &reading->error)) return false;
-        lf_vehicle_row row = {.position = value[LEFT_EDGE], .speed = (float)value[SPEED], .length = (float)value[LENGTH], .spacing = NAN};
+        lf_vehicle_row row = {
+            .position = value[LEFT_EDGE], .speed = (float)value[SPEED], .length = (float)value[LENGTH], .spacing = NAN};
         lf_recording_add(recording, row, value[VEHICLE], value[LEADER], value[FRAME], reading);
     }
     return read == LF_READ_END;
@@ -30,8 +32,11 @@ static bool load(lf_table *table, lf_recording *recording, lf_reading *reading) 
 
 static bool read_highd(lf_table *table, lf_reading *reading) {
     bool feet = reading->options->units == LF_UNITS_FEET;
-    lf_recording recording = {.dt = isnan(reading->options->dt) ? 0.04 : reading->options->dt, .to_si = feet ? LF_FOOT : 1, .left_edge = true};
-    LF_NOTE(reading, "%s; %g s a frame; gap between the boxes given by x and width", feet ? "feet" : "metres", recording.dt);
+    lf_recording recording = {.dt = isnan(reading->options->dt) ? 0.04 : reading->options->dt,
+                              .to_si = feet ? LF_FOOT : 1,
+                              .left_edge = true};
+    LF_NOTE(reading, "%s; %g s a frame; gap between the boxes given by x and width", feet ? "feet" : "metres",
+            recording.dt);
     bool read = load(table, &recording, reading) && lf_cut_recording(&recording, reading);
     free(recording.rows);
     return read;

@@ -48,6 +48,7 @@ void lf_cut_track(lf_track track, lf_reading *reading);
 /* The option's value or, with a warning, 4.5 m. */
 double lf_assumed_leader_length(lf_reading *reading);
 /* Adds a clause to the account of how the file was read. */
-#define LF_NOTE(context, ...) \
-    (lf_text_add(&(context)->file->reading, (context)->file->reading.length ? "; " : ""), lf_text_printf(&(context)->file->reading, __VA_ARGS__))
+#define LF_NOTE(context, ...)                                                                                          \
+    (lf_text_add(&(context)->file->reading, (context)->file->reading.length ? "; " : ""),                              \
+     lf_text_printf(&(context)->file->reading, __VA_ARGS__))
 #endif

@@ -10,18 +10,27 @@
 #include <string.h>
 #include <sys/stat.h>
 
-const char *const lf_row_fate_names[] = {
-    [LF_KEPT] = "used", [LF_MISSING_DATA] = "missing data", [LF_NO_LEADER] = "no leader",
-    [LF_LEADER_NOT_LOGGED] = "leader not in the file", [LF_GAP_NOT_POSITIVE] = "gap at or below 0",
-    [LF_FROZEN_GPS] = "frozen GPS", [LF_DUPLICATE] = "duplicate", [LF_TOO_SHORT] = "episode too short"};
-const char *const lf_split_cause_names[] = {
-    [LF_NEW_LEADER] = "leader changed", [LF_GAP_JUMP] = "gap jumped", [LF_POSITION_JUMP] = "position jumped",
-    [LF_TIME_BACKWARDS] = "time ran backwards", [LF_LONG_HOLE] = "data missing"};
+const char *const lf_row_fate_names[] = {[LF_KEPT] = "used",
+                                         [LF_MISSING_DATA] = "missing data",
+                                         [LF_NO_LEADER] = "no leader",
+                                         [LF_LEADER_NOT_LOGGED] = "leader not in the file",
+                                         [LF_GAP_NOT_POSITIVE] = "gap at or below 0",
+                                         [LF_FROZEN_GPS] = "frozen GPS",
+                                         [LF_DUPLICATE] = "duplicate",
+                                         [LF_TOO_SHORT] = "episode too short"};
+const char *const lf_split_cause_names[] = {[LF_NEW_LEADER] = "leader changed",
+                                            [LF_GAP_JUMP] = "gap jumped",
+                                            [LF_POSITION_JUMP] = "position jumped",
+                                            [LF_TIME_BACKWARDS] = "time ran backwards",
+                                            [LF_LONG_HOLE] = "data missing"};
 
 /* The first match reads the file. The pair table comes last, as the most general. */
-static const lf_layout *const layouts[] = {&lf_ngsim_layout, &lf_highd_layout, &lf_platoon_layout, &lf_gps_layout, &lf_pair_layout};
+static const lf_layout *const layouts[] = {&lf_ngsim_layout, &lf_highd_layout, &lf_platoon_layout, &lf_gps_layout,
+                                           &lf_pair_layout};
 
-lf_log_options lf_log_options_default(void) { return (lf_log_options){.dt = NAN, .leader_length = NAN, .min_duration = 15}; }
+lf_log_options lf_log_options_default(void) {
+    return (lf_log_options){.dt = NAN, .leader_length = NAN, .min_duration = 15};
+}
 
 bool lf_log_options_check(const lf_log_options *options, lf_error *error) {
     if (options->dt <= 0) return LF_FAIL(error, "--dt must be above 0.");
@@ -33,7 +42,10 @@ bool lf_log_options_check(const lf_log_options *options, lf_error *error) {
 double lf_assumed_leader_length(lf_reading *reading) {
     bool given = !isnan(reading->options->leader_length);
     double length = given ? reading->options->leader_length : 4.5;
-    if (!given) lf_warn(&reading->logs->warnings, "%s: no leader length, so %g m is assumed; an error in it shifts s0. Set it with --leader-length.", reading->file->path, length);
+    if (!given)
+        lf_warn(&reading->logs->warnings,
+                "%s: no leader length, so %g m is assumed; an error in it shifts s0. Set it with --leader-length.",
+                reading->file->path, length);
     LF_NOTE(reading, "leader length %g m (%s)", length, given ? "given" : "assumed");
     return length;
 }
@@ -95,13 +107,16 @@ static void list_folder(lf_logs *logs, const char *folder) {
     if (count < 0) {
         const char *cause = strerror(errno);
         add_file(logs, folder, false);
-        logs->files[logs->file_count - 1].failure = lf_format("%s: cannot list the folder: %s. Check its permissions.", folder, cause);
+        logs->files[logs->file_count - 1].failure =
+            lf_format("%s: cannot list the folder: %s. Check its permissions.", folder, cause);
     }
     for (int i = 0; i < count; i++) {
         LF_SCOPED char *path = lf_join_path(folder, entries[i]->d_name);
         struct stat status;
-        if (lstat(path, &status) == 0 && S_ISDIR(status.st_mode)) list_folder(logs, path);
-        else if (stat(path, &status) != 0 || S_ISREG(status.st_mode)) add_file(logs, path, true);
+        if (lstat(path, &status) == 0 && S_ISDIR(status.st_mode))
+            list_folder(logs, path);
+        else if (stat(path, &status) != 0 || S_ISREG(status.st_mode))
+            add_file(logs, path, true);
         free(entries[i]);
     }
     free(entries);
@@ -129,17 +144,21 @@ static void warn_if_empty(const lf_log_file *file, const lf_reading *reading) {
     LF_SCOPED_TEXT causes = {0};
     lf_log_describe_left_out(file, &causes);
     for (int cause = LF_NO_SPLIT + 1; cause < LF_SPLIT_CAUSES; cause++)
-        if (file->splits[cause]) lf_text_printf(&causes, "; %s %zu times", lf_split_cause_names[cause], file->splits[cause]);
+        if (file->splits[cause])
+            lf_text_printf(&causes, "; %s %zu times", lf_split_cause_names[cause], file->splits[cause]);
     /* The first car of a GPS convoy has no leader, as it should. */
     if (file->layout == lf_gps_layout.name && !file->rows[LF_TOO_SHORT] && reading->logs->episode_count) return;
-    lf_warn(&reading->logs->warnings, "%s: no episode of %g s or more (--min-duration); %s.", file->path, reading->options->min_duration, causes.data);
+    lf_warn(&reading->logs->warnings, "%s: no episode of %g s or more (--min-duration); %s.", file->path,
+            reading->options->min_duration, causes.data);
 }
 
 void lf_logs_read(const char *const *paths, size_t count, const lf_log_options *options, lf_logs *logs) {
     *logs = (lf_logs){0};
     for (size_t i = 0; i < count; i++) {
-        if (lf_is_folder(paths[i])) list_folder(logs, paths[i]);
-        else add_file(logs, paths[i], false);
+        if (lf_is_folder(paths[i]))
+            list_folder(logs, paths[i]);
+        else
+            add_file(logs, paths[i], false);
     }
     lf_reading reading = {.options = options, .logs = logs};
     for (size_t i = 0; i < logs->file_count; i++)

@@ -4,7 +4,9 @@
 #include "core/base/text.h"
 
 /* SI units. The leader's rear bumper is at position + gap. */
-typedef struct { double time, position, speed, gap, leader_speed; } lf_sample;
+typedef struct {
+    double time, position, speed, gap, leader_speed;
+} lf_sample;
 
 typedef struct {
     size_t file; /* index into lf_logs.files */
@@ -15,9 +17,27 @@ typedef struct {
 } lf_episode;
 
 /* Why a row is in no episode. */
-typedef enum { LF_KEPT, LF_MISSING_DATA, LF_NO_LEADER, LF_LEADER_NOT_LOGGED, LF_GAP_NOT_POSITIVE, LF_FROZEN_GPS, LF_DUPLICATE, LF_TOO_SHORT, LF_ROW_FATES } lf_row_fate;
+typedef enum {
+    LF_KEPT,
+    LF_MISSING_DATA,
+    LF_NO_LEADER,
+    LF_LEADER_NOT_LOGGED,
+    LF_GAP_NOT_POSITIVE,
+    LF_FROZEN_GPS,
+    LF_DUPLICATE,
+    LF_TOO_SHORT,
+    LF_ROW_FATES
+} lf_row_fate;
 /* Why an episode ended before its log did. */
-typedef enum { LF_NO_SPLIT, LF_NEW_LEADER, LF_GAP_JUMP, LF_POSITION_JUMP, LF_TIME_BACKWARDS, LF_LONG_HOLE, LF_SPLIT_CAUSES } lf_split_cause;
+typedef enum {
+    LF_NO_SPLIT,
+    LF_NEW_LEADER,
+    LF_GAP_JUMP,
+    LF_POSITION_JUMP,
+    LF_TIME_BACKWARDS,
+    LF_LONG_HOLE,
+    LF_SPLIT_CAUSES
+} lf_split_cause;
 extern const char *const lf_row_fate_names[LF_ROW_FATES];
 extern const char *const lf_split_cause_names[LF_SPLIT_CAUSES];
 

@@ -11,20 +11,34 @@ static const double radar_no_target = 250; /* m */
 
 static bool has(const lf_pair_table *pairs, lf_role role) { return lf_has_role(&pairs->roles, role); }
 
-static const char *name_of(const lf_pair_table *pairs, lf_role role) { return lf_table_name(pairs->table, pairs->roles.of[role].column); }
+static const char *name_of(const lf_pair_table *pairs, lf_role role) {
+    return lf_table_name(pairs->table, pairs->roles.of[role].column);
+}
 
-static double si(const lf_pair_table *pairs, size_t row, lf_role role) { return pairs->raw[row].value[role] * pairs->to_si[role]; }
+static double si(const lf_pair_table *pairs, size_t row, lf_role role) {
+    return pairs->raw[row].value[role] * pairs->to_si[role];
+}
 
-static double position_difference(const lf_pair_table *pairs, size_t row) { return si(pairs, row, LF_ROLE_LEADER_POSITION) - si(pairs, row, LF_ROLE_POSITION); }
+static double position_difference(const lf_pair_table *pairs, size_t row) {
+    return si(pairs, row, LF_ROLE_LEADER_POSITION) - si(pairs, row, LF_ROLE_POSITION);
+}
 
-static double leader_length(const lf_pair_table *pairs, size_t row) { return has(pairs, LF_ROLE_LEADER_LENGTH) ? si(pairs, row, LF_ROLE_LEADER_LENGTH) : pairs->leader_length; }
+static double leader_length(const lf_pair_table *pairs, size_t row) {
+    return has(pairs, LF_ROLE_LEADER_LENGTH) ? si(pairs, row, LF_ROLE_LEADER_LENGTH) : pairs->leader_length;
+}
 
-static double logged_distance(const lf_pair_table *pairs, size_t row) { return si(pairs, row, has(pairs, LF_ROLE_GAP) ? LF_ROLE_GAP : LF_ROLE_SPACING); }
+static double logged_distance(const lf_pair_table *pairs, size_t row) {
+    return si(pairs, row, has(pairs, LF_ROLE_GAP) ? LF_ROLE_GAP : LF_ROLE_SPACING);
+}
 
 /* What the positions hold beyond the logged distance: a car's length if it is net, 0 if it is gross. */
-static double hidden_length(const lf_pair_table *pairs, size_t row) { return position_difference(pairs, row) - logged_distance(pairs, row); }
+static double hidden_length(const lf_pair_table *pairs, size_t row) {
+    return position_difference(pairs, row) - logged_distance(pairs, row);
+}
 
-static double evident_length(const lf_pair_table *pairs, size_t row) { return has(pairs, LF_ROLE_LEADER_LENGTH) ? leader_length(pairs, row) : hidden_length(pairs, row); }
+static double evident_length(const lf_pair_table *pairs, size_t row) {
+    return has(pairs, LF_ROLE_LEADER_LENGTH) ? leader_length(pairs, row) : hidden_length(pairs, row);
+}
 
 static double quantile_of(const lf_pair_table *pairs, double (*measure)(const lf_pair_table *, size_t), double share) {
     double values[PROBES];
@@ -39,10 +53,13 @@ static void convert_rows(lf_pair_table *pairs) {
     for (size_t i = 0, first = 0; i < pairs->count; i++) {
         if (pairs->raw[i].group != pairs->raw[first].group) first = i;
         lf_sample s = {.position = si(pairs, i, LF_ROLE_POSITION), .speed = si(pairs, i, LF_ROLE_SPEED)};
-        s.time = has(pairs, LF_ROLE_TIME) ? si(pairs, i, LF_ROLE_TIME)
-                 : has(pairs, LF_ROLE_FRAME) ? si(pairs, i, LF_ROLE_FRAME) : (double)(i - first) * pairs->to_si[LF_ROLE_FRAME];
-        s.gap = (distance ? logged_distance(pairs, i) : position_difference(pairs, i)) - (has(pairs, LF_ROLE_GAP) ? 0 : leader_length(pairs, i));
-        s.leader_speed = has(pairs, LF_ROLE_CLOSING_SPEED) ? s.speed - si(pairs, i, LF_ROLE_CLOSING_SPEED) : si(pairs, i, LF_ROLE_LEADER_SPEED);
+        s.time = has(pairs, LF_ROLE_TIME)    ? si(pairs, i, LF_ROLE_TIME)
+                 : has(pairs, LF_ROLE_FRAME) ? si(pairs, i, LF_ROLE_FRAME)
+                                             : (double)(i - first) * pairs->to_si[LF_ROLE_FRAME];
+        s.gap = (distance ? logged_distance(pairs, i) : position_difference(pairs, i)) -
+                (has(pairs, LF_ROLE_GAP) ? 0 : leader_length(pairs, i));
+        s.leader_speed = has(pairs, LF_ROLE_CLOSING_SPEED) ? s.speed - si(pairs, i, LF_ROLE_CLOSING_SPEED)
+                                                           : si(pairs, i, LF_ROLE_LEADER_SPEED);
         pairs->rows[i] = (lf_row){s, pairs->raw[i].leader, radar && s.gap >= radar_no_target ? LF_NO_LEADER : LF_KEPT};
     }
 }
@@ -73,11 +90,17 @@ static bool user_set_units(const lf_pair_table *pairs, const lf_reading *reading
 static bool recognise_radar(lf_pair_table *pairs, lf_reading *reading) {
     lf_binding *of = pairs->roles.of;
     if (of[LF_ROLE_SPEED].column != lf_table_find(pairs->table, "Velocity") || !has(pairs, LF_ROLE_SPEED) ||
-        lf_table_find(pairs->table, "SpaceGap") < 0 || has(pairs, LF_ROLE_LEADER_SPEED)) return true;
-    if (lf_table_find(pairs->table, "RelativeVelocity") < 0 && !of[LF_ROLE_SPEED].unit && !user_set_units(pairs, reading))
-        return LF_FAIL(&reading->error, "%s: 'Velocity' is km/h in logs like this one, but may be m/s here. Say which with --columns speed=Velocity:km/h or --units si.", reading->file->path);
+        lf_table_find(pairs->table, "SpaceGap") < 0 || has(pairs, LF_ROLE_LEADER_SPEED))
+        return true;
+    if (lf_table_find(pairs->table, "RelativeVelocity") < 0 && !of[LF_ROLE_SPEED].unit &&
+        !user_set_units(pairs, reading))
+        return LF_FAIL(&reading->error,
+                       "%s: 'Velocity' is km/h in logs like this one, but may be m/s here. Say which with --columns "
+                       "speed=Velocity:km/h or --units si.",
+                       reading->file->path);
     reading->file->layout = "on-board radar";
-    if (!of[LF_ROLE_SPEED].unit && lf_table_find(pairs->table, "RelativeVelocity") >= 0) of[LF_ROLE_SPEED].unit = lf_find_unit("km/h", LF_SPEED);
+    if (!of[LF_ROLE_SPEED].unit && lf_table_find(pairs->table, "RelativeVelocity") >= 0)
+        of[LF_ROLE_SPEED].unit = lf_find_unit("km/h", LF_SPEED);
     if (!of[LF_ROLE_CLOSING_SPEED].named) of[LF_ROLE_CLOSING_SPEED].column = -1;
     return true;
 }
@@ -88,11 +111,17 @@ static void apply_stated_units(lf_pair_table *pairs, const lf_reading *reading) 
     pairs->to_si[LF_ROLE_FRAME] = reading->options->dt;
     const lf_unit *length = stated_unit(pairs, LF_LENGTH), *speed = stated_unit(pairs, LF_SPEED);
     lf_unit_system system = reading->options->units;
-    bool feet = system == LF_UNITS_DETECT ? (length ? length : speed ? speed : lf_find_unit("m", LF_LENGTH))->to_si == LF_FOOT : system == LF_UNITS_FEET;
+    bool feet = system == LF_UNITS_DETECT ? (length  ? length
+                                             : speed ? speed
+                                                     : lf_find_unit("m", LF_LENGTH))
+                                                    ->to_si == LF_FOOT
+                                          : system == LF_UNITS_FEET;
     if (pairs->clock_time) pairs->roles.of[LF_ROLE_TIME].unit = NULL;
     if (pairs->clock_time || stated_unit(pairs, LF_DURATION)) assume_unit(pairs, LF_DURATION, "s");
-    if (length || system != LF_UNITS_DETECT || feet || (speed && speed->to_si == 1)) assume_unit(pairs, LF_LENGTH, feet ? "ft" : "m");
-    if (speed || feet || system != LF_UNITS_DETECT) assume_unit(pairs, LF_SPEED, speed && system == LF_UNITS_DETECT ? speed->name : feet ? "ft/s" : "m/s");
+    if (length || system != LF_UNITS_DETECT || feet || (speed && speed->to_si == 1))
+        assume_unit(pairs, LF_LENGTH, feet ? "ft" : "m");
+    if (speed || feet || system != LF_UNITS_DETECT)
+        assume_unit(pairs, LF_SPEED, speed && system == LF_UNITS_DETECT ? speed->name : feet ? "ft/s" : "m/s");
 }
 
 static bool settle_time(lf_pair_table *pairs, lf_reading *reading) {
@@ -103,33 +132,47 @@ static bool settle_time(lf_pair_table *pairs, lf_reading *reading) {
         repeats += s->time == before->time && fabs(s->gap - before->gap) > 0;
     }
     if (5 * repeats > pairs->count)
-        return LF_FAIL(&reading->error, "%s: %zu rows repeat the time above them with other values. If several cars share the file, name their id with "
-                       "--columns follower_id=COLUMN. If the time is rounded, use --columns frame=COLUMN with --dt.", reading->file->path, repeats);
+        return LF_FAIL(&reading->error,
+                       "%s: %zu rows repeat the time above them with other values. If several cars share the file, "
+                       "name their id with "
+                       "--columns follower_id=COLUMN. If the time is rounded, use --columns frame=COLUMN with --dt.",
+                       reading->file->path, repeats);
     if (!has(pairs, LF_ROLE_TIME)) return true;
     double step = lf_usual_step(pairs->rows, pairs->count);
     if (step > 5 && !pairs->roles.of[LF_ROLE_TIME].unit) {
         double ratio = lf_check_position_rate(pairs->rows, pairs->count).ratio;
         if (isnan(ratio)) ratio = lf_check_gap_rate(pairs->rows, pairs->count).ratio;
         if (!(fabs(ratio) > 2e-4 && fabs(ratio) < 2e-3))
-            return LF_FAIL(&reading->error, "%s: '%s' rises by %g a row, too much for seconds. State its unit, as in --columns time=%d:ms.",
-                           reading->file->path, name_of(pairs, LF_ROLE_TIME), step, pairs->roles.of[LF_ROLE_TIME].column + 1);
+            return LF_FAIL(
+                &reading->error,
+                "%s: '%s' rises by %g a row, too much for seconds. State its unit, as in --columns time=%d:ms.",
+                reading->file->path, name_of(pairs, LF_ROLE_TIME), step, pairs->roles.of[LF_ROLE_TIME].column + 1);
         assume_unit(pairs, LF_DURATION, "ms");
         step /= 1000;
-        lf_warn(&reading->logs->warnings, "%s: '%s' is read as milliseconds, as the distances driven show.", reading->file->path, name_of(pairs, LF_ROLE_TIME));
+        lf_warn(&reading->logs->warnings, "%s: '%s' is read as milliseconds, as the distances driven show.",
+                reading->file->path, name_of(pairs, LF_ROLE_TIME));
     }
     if (fabs(reading->options->dt / step - 1) > 0.01)
-        lf_warn(&reading->logs->warnings, "%s: --dt is not used, since '%s' gives a step of %g s. If that column counts frames, add --columns frame=%d.",
+        lf_warn(&reading->logs->warnings,
+                "%s: --dt is not used, since '%s' gives a step of %g s. If that column counts frames, add --columns "
+                "frame=%d.",
                 reading->file->path, name_of(pairs, LF_ROLE_TIME), step, pairs->roles.of[LF_ROLE_TIME].column + 1);
     return true;
 }
 
 static bool contradiction(const lf_pair_table *pairs, const char *distance, double ratio, lf_reading *reading) {
     if (pairs->roles.of[LF_ROLE_SPEED].unit_named && ratio > 0) {
-        lf_warn(&reading->logs->warnings, "%s: the %s changes %.3g times as fast as the speeds say. Check the units in --columns.", reading->file->path, distance, ratio);
+        lf_warn(&reading->logs->warnings,
+                "%s: the %s changes %.3g times as fast as the speeds say. Check the units in --columns.",
+                reading->file->path, distance, ratio);
         return true;
     }
-    return LF_FAIL(&reading->error, "%s: the %s changes %.3g times as fast as the speeds say, so %s. Settle it with --columns ROLE=COLUMN:UNIT, as in speed=%d:km/h, or with --units or --dt.",
-                   reading->file->path, distance, ratio, ratio < 0 ? "leader and follower may be swapped" : "a unit is off", pairs->roles.of[LF_ROLE_SPEED].column + 1);
+    return LF_FAIL(&reading->error,
+                   "%s: the %s changes %.3g times as fast as the speeds say, so %s. Settle it with --columns "
+                   "ROLE=COLUMN:UNIT, as in speed=%d:km/h, or with --units or --dt.",
+                   reading->file->path, distance, ratio,
+                   ratio < 0 ? "leader and follower may be swapped" : "a unit is off",
+                   pairs->roles.of[LF_ROLE_SPEED].column + 1);
 }
 
 static bool settle_positions(lf_pair_table *pairs, lf_reading *reading) {
@@ -146,7 +189,8 @@ static bool settle_positions(lf_pair_table *pairs, lf_reading *reading) {
     if (fabs(ratio * 3.6 - 1) < 0.03 && !stated_unit(pairs, LF_SPEED)) {
         assume_unit(pairs, LF_SPEED, "km/h");
         assume_unit(pairs, LF_LENGTH, "m");
-        lf_warn(&reading->logs->warnings, "%s: speeds are read as km/h, since the positions rise 3.6 times slower.", reading->file->path);
+        lf_warn(&reading->logs->warnings, "%s: speeds are read as km/h, since the positions rise 3.6 times slower.",
+                reading->file->path);
         return true;
     }
     return contradiction(pairs, "position", ratio, reading);
@@ -162,13 +206,21 @@ static bool settle_feet(lf_pair_table *pairs, lf_reading *reading) {
     if (length >= 10 && length <= 22 && (extremes.acceleration > 1.8 || extremes.speed > 36 || several)) {
         assume_unit(pairs, LF_LENGTH, "ft");
         assume_unit(pairs, LF_SPEED, "ft/s");
-        lf_warn(&reading->logs->warnings, "%s: read as feet and converted, since the leader is %.3g long and drives like a car. If it is in metres, pass --units si.", reading->file->path, length);
+        lf_warn(&reading->logs->warnings,
+                "%s: read as feet and converted, since the leader is %.3g long and drives like a car. If it is in "
+                "metres, pass --units si.",
+                reading->file->path, length);
         return true;
     }
     if (length >= 10)
-        return LF_FAIL(&reading->error, "%s: the leader is %.3g long: a truck in metres, or a vehicle in feet. Say which with --units si or --units feet.", reading->file->path, length);
+        return LF_FAIL(&reading->error,
+                       "%s: the leader is %.3g long: a truck in metres, or a vehicle in feet. Say which with --units "
+                       "si or --units feet.",
+                       reading->file->path, length);
     if (extremes.speed > 50 || (extremes.acceleration > 3.5 && !(length > 2)))
-        return LF_FAIL(&reading->error, "%s: speeds reach %.3g and accelerations %.2g, too much for metres and seconds. State the units with --units feet, --units si or --columns speed=COLUMN:km/h.",
+        return LF_FAIL(&reading->error,
+                       "%s: speeds reach %.3g and accelerations %.2g, too much for metres and seconds. State the units "
+                       "with --units feet, --units si or --columns speed=COLUMN:km/h.",
                        reading->file->path, extremes.speed, extremes.acceleration);
     return true;
 }
@@ -182,8 +234,11 @@ static bool settle_distance(lf_pair_table *pairs, lf_reading *reading) {
     bool net = quantile_of(pairs, hidden_length, 0.25) > 1.5 && quantile_of(pairs, hidden_length, 0.75) < 26;
     if (role == LF_ROLE_SPACING && of[role].net_or_gross) {
         if (!net && !gross)
-            return LF_FAIL(&reading->error, "%s: '%s' may or may not include the leader's length, and no positions settle it. Use --columns gap=%s if it is bumper to bumper, or --columns spacing=%s if it is front to front.",
-                           reading->file->path, name_of(pairs, role), name_of(pairs, role), name_of(pairs, role));
+            return LF_FAIL(
+                &reading->error,
+                "%s: '%s' may or may not include the leader's length, and no positions settle it. Use --columns gap=%s "
+                "if it is bumper to bumper, or --columns spacing=%s if it is front to front.",
+                reading->file->path, name_of(pairs, role), name_of(pairs, role), name_of(pairs, role));
         if (net) {
             of[LF_ROLE_GAP] = of[role];
             of[role].column = -1;
@@ -193,11 +248,18 @@ static bool settle_distance(lf_pair_table *pairs, lf_reading *reading) {
         LF_NOTE(reading, "the positions show that the spacing is %s", net ? "bumper to bumper" : "front to front");
     } else if (!isnan(hidden) && (role == LF_ROLE_GAP ? !net && !(gross && length == 0) : !gross)) {
         if (!net && !gross && !of[role].named)
-            return LF_FAIL(&reading->error, "%s: '%s' differs from the difference of the positions by %.3g m, which is no car's length. Name the columns and their units with --columns.", reading->file->path, name_of(pairs, role), hidden);
-        lf_warn(&reading->logs->warnings, "%s: '%s' is read as %s, but the positions differ by %.2f m more than it. Check gap= and spacing= in --columns.", reading->file->path, name_of(pairs, role), lf_role_names[role], hidden);
+            return LF_FAIL(&reading->error,
+                           "%s: '%s' differs from the difference of the positions by %.3g m, which is no car's length. "
+                           "Name the columns and their units with --columns.",
+                           reading->file->path, name_of(pairs, role), hidden);
+        lf_warn(&reading->logs->warnings,
+                "%s: '%s' is read as %s, but the positions differ by %.2f m more than it. Check gap= and spacing= in "
+                "--columns.",
+                reading->file->path, name_of(pairs, role), lf_role_names[role], hidden);
     }
     if (has(pairs, LF_ROLE_LEADER_LENGTH) && isnan(length)) of[LF_ROLE_LEADER_LENGTH].column = -1;
-    if (!has(pairs, LF_ROLE_GAP) && !has(pairs, LF_ROLE_LEADER_LENGTH)) pairs->leader_length = lf_assumed_leader_length(reading);
+    if (!has(pairs, LF_ROLE_GAP) && !has(pairs, LF_ROLE_LEADER_LENGTH))
+        pairs->leader_length = lf_assumed_leader_length(reading);
     return true;
 }
 
@@ -209,15 +271,22 @@ static bool settle_leader_speed(lf_pair_table *pairs, lf_reading *reading) {
     if (has(pairs, LF_ROLE_CLOSING_SPEED) && clear && check.ratio < 0) {
         pairs->to_si[LF_ROLE_CLOSING_SPEED] *= -1;
         check.ratio *= -1;
-        LF_NOTE(reading, "the gap's slope shows that '%s' is leader minus follower", name_of(pairs, LF_ROLE_CLOSING_SPEED));
-        if (closing->named) lf_warn(&reading->logs->warnings, "%s: closing_speed is follower minus leader, but the gap's slope shows the opposite, so its sign is reversed.", reading->file->path);
+        LF_NOTE(reading, "the gap's slope shows that '%s' is leader minus follower",
+                name_of(pairs, LF_ROLE_CLOSING_SPEED));
+        if (closing->named)
+            lf_warn(&reading->logs->warnings,
+                    "%s: closing_speed is follower minus leader, but the gap's slope shows the opposite, so its sign "
+                    "is reversed.",
+                    reading->file->path);
     }
     if (clear && (!consistent || check.ratio < 0)) return contradiction(pairs, "gap", check.ratio, reading);
     if (has(pairs, LF_ROLE_CLOSING_SPEED) && ((!clear && !closing->named) || !has(pairs, LF_ROLE_SPEED))) {
-        lf_warn(&reading->logs->warnings, "%s: the gap's slope does not confirm '%s', so it is not used.", reading->file->path, name_of(pairs, LF_ROLE_CLOSING_SPEED));
+        lf_warn(&reading->logs->warnings, "%s: the gap's slope does not confirm '%s', so it is not used.",
+                reading->file->path, name_of(pairs, LF_ROLE_CLOSING_SPEED));
         closing->column = -1;
     }
-    if (!has(pairs, LF_ROLE_LEADER_SPEED) && !has(pairs, LF_ROLE_CLOSING_SPEED)) LF_NOTE(reading, "leader speed from the smoothed gap");
+    if (!has(pairs, LF_ROLE_LEADER_SPEED) && !has(pairs, LF_ROLE_CLOSING_SPEED))
+        LF_NOTE(reading, "leader speed from the smoothed gap");
     if (!has(pairs, LF_ROLE_SPEED)) LF_NOTE(reading, "speed from the smoothed position");
     return true;
 }
@@ -227,7 +296,8 @@ static void note_columns(const lf_pair_table *pairs, lf_reading *reading) {
     for (int role = 0; role < LF_ROLES; role++) {
         const lf_binding *binding = &pairs->roles.of[role];
         if (binding->column < 0) continue;
-        lf_text_printf(&columns, "%s%s=%s", columns.length ? ", " : "", lf_role_names[role], name_of(pairs, (lf_role)role));
+        lf_text_printf(&columns, "%s%s=%s", columns.length ? ", " : "", lf_role_names[role],
+                       name_of(pairs, (lf_role)role));
         if (binding->unit) lf_text_printf(&columns, ":%s", binding->unit->name);
     }
     LF_NOTE(reading, "%s", columns.data);
@@ -238,7 +308,8 @@ bool lf_interpret_pairs(lf_pair_table *pairs, lf_reading *reading) {
     if (!recognise_radar(pairs, reading)) return false;
     apply_stated_units(pairs, reading);
     if (!settle_time(pairs, reading) || !settle_positions(pairs, reading) || !settle_feet(pairs, reading) ||
-        !settle_distance(pairs, reading) || !settle_leader_speed(pairs, reading)) return false;
+        !settle_distance(pairs, reading) || !settle_leader_speed(pairs, reading))
+        return false;
     assume_unit(pairs, LF_DURATION, "s");
     assume_unit(pairs, LF_LENGTH, "m");
     assume_unit(pairs, LF_SPEED, "m/s");

@@ -9,7 +9,9 @@
 #include <math.h>
 #include <string.h>
 
-typedef struct { char *episode, *follower; } group_ids;
+typedef struct {
+    char *episode, *follower;
+} group_ids;
 
 typedef struct {
     json_t *index; /* a hash table from ids to the group's number */
@@ -25,7 +27,8 @@ static bool matches(const lf_table *table, const lf_log_options *options) {
     /* Loose on purpose: in a folder, a log that lacks a column must be reported, not skipped. */
     bool timed = lf_has_role(&roles, LF_ROLE_TIME) || lf_has_role(&roles, LF_ROLE_FRAME);
     bool moves = lf_has_role(&roles, LF_ROLE_SPEED) || lf_has_role(&roles, LF_ROLE_POSITION);
-    bool follows = lf_has_role(&roles, LF_ROLE_GAP) || lf_has_role(&roles, LF_ROLE_SPACING) || lf_has_role(&roles, LF_ROLE_LEADER_POSITION);
+    bool follows = lf_has_role(&roles, LF_ROLE_GAP) || lf_has_role(&roles, LF_ROLE_SPACING) ||
+                   lf_has_role(&roles, LF_ROLE_LEADER_POSITION);
     bool our_result = lf_table_find(table, "gap_rmse") >= 0 || lf_table_find(table, "simulated_gap") >= 0;
     bool highd_summary = lf_table_find(table, "numFrames") >= 0 || lf_table_find(table, "frameRate") >= 0;
     return timed + moves + follows >= 2 && !our_result && !highd_summary;
@@ -47,20 +50,28 @@ static bool settle_roles(const lf_table *table, lf_roles *roles, lf_reading *rea
     for (int role = 0; role < LF_ROLES; role++) {
         lf_binding *binding = &roles->of[role];
         if (binding->rival >= 0)
-            return LF_FAIL(&reading->error, "%s: both '%s' and '%s' could be %s. Choose with --columns %s=%d or %s=%d.", path,
-                           lf_table_name(table, binding->column), lf_table_name(table, binding->rival), lf_role_names[role],
-                           lf_role_names[role], binding->column + 1, lf_role_names[role], binding->rival + 1);
-        if (binding->column >= 0 && !binding->named && !lf_stated_unit(table, binding->column, (lf_role)role, &binding->unit, &reading->error)) return false;
+            return LF_FAIL(&reading->error, "%s: both '%s' and '%s' could be %s. Choose with --columns %s=%d or %s=%d.",
+                           path, lf_table_name(table, binding->column), lf_table_name(table, binding->rival),
+                           lf_role_names[role], lf_role_names[role], binding->column + 1, lf_role_names[role],
+                           binding->rival + 1);
+        if (binding->column >= 0 && !binding->named &&
+            !lf_stated_unit(table, binding->column, (lf_role)role, &binding->unit, &reading->error))
+            return false;
     }
     bool positions = lf_has_role(roles, LF_ROLE_POSITION) && lf_has_role(roles, LF_ROLE_LEADER_POSITION);
     const char *lacking = !lf_has_role(roles, LF_ROLE_SPEED) && !lf_has_role(roles, LF_ROLE_POSITION) ? "speed"
-                          : !lf_has_role(roles, LF_ROLE_GAP) && !lf_has_role(roles, LF_ROLE_SPACING) && !positions ? "gap" : NULL;
+                          : !lf_has_role(roles, LF_ROLE_GAP) && !lf_has_role(roles, LF_ROLE_SPACING) && !positions
+                              ? "gap"
+                              : NULL;
     if (lacking)
-        return LF_FAIL(&reading->error, "%s: %s column for %s. Name it with --columns %s=COLUMN, by header or by number from 1.", path,
-                       lf_table_has_header(table) ? "found no" : "the table has no header, and so no", lacking, lacking);
+        return LF_FAIL(
+            &reading->error, "%s: %s column for %s. Name it with --columns %s=COLUMN, by header or by number from 1.",
+            path, lf_table_has_header(table) ? "found no" : "the table has no header, and so no", lacking, lacking);
     if (!lf_has_role(roles, LF_ROLE_TIME) && isnan(reading->options->dt))
-        return LF_FAIL(&reading->error, "%s: found no column for time. Name it with --columns time=COLUMN, or give the seconds per %s with --dt.",
-                       path, lf_has_role(roles, LF_ROLE_FRAME) ? "frame" : "row");
+        return LF_FAIL(
+            &reading->error,
+            "%s: found no column for time. Name it with --columns time=COLUMN, or give the seconds per %s with --dt.",
+            path, lf_has_role(roles, LF_ROLE_FRAME) ? "frame" : "row");
     return true;
 }
 
@@ -77,8 +88,10 @@ static const char *canonical_id(const char *cell, char *buffer, size_t size) {
 
 static uint32_t group_of_row(const lf_table *table, const lf_roles *roles, groups *known) {
     char buffers[2][32];
-    const char *episode = canonical_id(lf_table_text(table, roles->of[LF_ROLE_EPISODE].column), buffers[0], sizeof buffers[0]);
-    const char *follower = canonical_id(lf_table_text(table, roles->of[LF_ROLE_FOLLOWER_ID].column), buffers[1], sizeof buffers[1]);
+    const char *episode =
+        canonical_id(lf_table_text(table, roles->of[LF_ROLE_EPISODE].column), buffers[0], sizeof buffers[0]);
+    const char *follower =
+        canonical_id(lf_table_text(table, roles->of[LF_ROLE_FOLLOWER_ID].column), buffers[1], sizeof buffers[1]);
     if (known->count) {
         /* An empty id continues the rows above. */
         const group_ids *latest = &known->ids[known->latest];
@@ -109,7 +122,8 @@ static bool load_rows(lf_table *table, lf_pair_table *pairs, groups *known, lf_e
     bool sorted = true;
     while ((read = lf_table_next(table, error)) == LF_READ_OK) {
         lf_pair_row row = {.group = group_of_row(table, &pairs->roles, known), .line = lf_table_line(table)};
-        if (!lf_table_time(table, of[LF_ROLE_TIME].column, &row.value[LF_ROLE_TIME], &pairs->clock_time, error)) return false;
+        if (!lf_table_time(table, of[LF_ROLE_TIME].column, &row.value[LF_ROLE_TIME], &pairs->clock_time, error))
+            return false;
         for (int role = LF_ROLE_TIME + 1; role < LF_NUMERIC_ROLES; role++)
             if (!lf_table_number(table, of[role].column, &row.value[role], error)) return false;
         char buffer[32];
@@ -142,7 +156,8 @@ static void cut_groups(const lf_pair_table *pairs, const groups *known, lf_readi
         const group_ids *ids = &known->ids[pairs->raw[first].group];
         lf_cut_track((lf_track){by_episode ? ids->episode : ids->follower, pairs->rows + first, end - first,
                                 lf_has_role(roles, LF_ROLE_POSITION), lf_has_role(roles, LF_ROLE_SPEED),
-                                lf_has_role(roles, LF_ROLE_LEADER_SPEED) || lf_has_role(roles, LF_ROLE_CLOSING_SPEED)}, reading);
+                                lf_has_role(roles, LF_ROLE_LEADER_SPEED) || lf_has_role(roles, LF_ROLE_CLOSING_SPEED)},
+                     reading);
     }
 }
 
@@ -150,10 +165,12 @@ static bool read_pairs(lf_table *table, lf_reading *reading) {
     lf_pair_table pairs = {.table = table};
     groups known = {.index = json_object()};
     if (lf_table_find(table, "Speed_FAV") >= 0) reading->file->layout = "Ultra-AV";
-    bool read = lf_roles_bind(table, reading->options->columns, &pairs.roles, &reading->error) &&
-                settle_roles(table, &pairs.roles, reading) && load_rows(table, &pairs, &known, &reading->error) &&
-                (pairs.count || LF_FAIL(&reading->error, "%s: the log is empty: it has a header but no rows. Check the export.", lf_table_path(table))) &&
-                lf_interpret_pairs(&pairs, reading);
+    bool read =
+        lf_roles_bind(table, reading->options->columns, &pairs.roles, &reading->error) &&
+        settle_roles(table, &pairs.roles, reading) && load_rows(table, &pairs, &known, &reading->error) &&
+        (pairs.count || LF_FAIL(&reading->error, "%s: the log is empty: it has a header but no rows. Check the export.",
+                                lf_table_path(table))) &&
+        lf_interpret_pairs(&pairs, reading);
     if (read) cut_groups(&pairs, &known, reading);
     for (size_t i = 0; i < known.count; i++) {
         free(known.ids[i].episode);

@@ -23,7 +23,8 @@ double lf_usual_step(const lf_row *rows, size_t count) {
 static bool is_continuous(const lf_row *rows, double step) {
     for (int i = 0; i < WINDOW; i++) {
         double dt = rows[i + 1].sample.time - rows[i].sample.time;
-        if (!(dt >= 0 && dt < 6 * step) || rows[i].fate != LF_KEPT || rows[i].leader != rows[i + 1].leader) return false;
+        if (!(dt >= 0 && dt < 6 * step) || rows[i].fate != LF_KEPT || rows[i].leader != rows[i + 1].leader)
+            return false;
     }
     return rows[WINDOW].fate == LF_KEPT;
 }
@@ -67,17 +68,22 @@ lf_extremes lf_measure_extremes(const lf_row *rows, size_t count) {
         const lf_sample *first = &rows[i].sample, *last = &rows[i + WINDOW].sample;
         double dt = last->time - first->time;
         speeds[used] = isnan(first->speed) ? fabs(last->position - first->position) / dt : first->speed;
-        accelerations[used++] = fmax(fabs(last->speed - first->speed), fabs(last->leader_speed - first->leader_speed)) / dt;
+        accelerations[used++] =
+            fmax(fabs(last->speed - first->speed), fabs(last->leader_speed - first->leader_speed)) / dt;
     }
     return (lf_extremes){lf_quantile(speeds, used, 0.95), lf_quantile(accelerations, used, 0.95)};
 }
 
 bool lf_check_track(const lf_track *track, lf_reading *reading) {
-    lf_rate_check position = track->has_position ? lf_check_position_rate(track->rows, track->count) : (lf_rate_check){NAN, 0};
+    lf_rate_check position =
+        track->has_position ? lf_check_position_rate(track->rows, track->count) : (lf_rate_check){NAN, 0};
     lf_rate_check gap = lf_check_gap_rate(track->rows, track->count);
     double speed = lf_measure_extremes(track->rows, track->count).speed;
     double ratio = position.agreement > 0.8 ? position.ratio : gap.agreement > 0.8 ? gap.ratio : 1;
     if (ratio > 0.6 && ratio < 1.6 && !(speed > 70)) return true;
-    return LF_FAIL(&reading->error, "%s: follower %s reaches %.3g m/s, and its distances change %.3g times as fast as its speeds say, so a unit is off. "
-                   "Put the units in the header, as in 'Speed1 (km/h)', or use --units or --dt.", reading->file->path, track->follower, speed, ratio);
+    return LF_FAIL(&reading->error,
+                   "%s: follower %s reaches %.3g m/s, and its distances change %.3g times as fast as its speeds say, "
+                   "so a unit is off. "
+                   "Put the units in the header, as in 'Speed1 (km/h)', or use --units or --dt.",
+                   reading->file->path, track->follower, speed, ratio);
 }

@@ -16,7 +16,9 @@ lf_rate_check lf_check_position_rate(const lf_row *rows, size_t count);
 lf_rate_check lf_check_gap_rate(const lf_row *rows, size_t count);
 
 /* What nearly all rows stay below. */
-typedef struct { double speed, acceleration; } lf_extremes;
+typedef struct {
+    double speed, acceleration;
+} lf_extremes;
 lf_extremes lf_measure_extremes(const lf_row *rows, size_t count);
 
 /* For layouts whose units are settled: fails if the speeds contradict the distances, or no road vehicle has them. */

@@ -17,11 +17,16 @@ typedef struct {
     size_t count;
 } car;
 
-typedef struct { car cars[MAX_CARS]; int time; double time_to_si; } platoon;
+typedef struct {
+    car cars[MAX_CARS];
+    int time;
+    double time_to_si;
+} platoon;
 
 static quantity quantity_of(const char *name, lf_meaning meaning) {
     if (meaning.number < 0 || meaning.number >= MAX_CARS) return QUANTITIES;
-    if (name[0] && name[1] >= '0' && name[1] <= '9' && ((name[0] | ' ') == 'e' || (name[0] | ' ') == 'n')) return (name[0] | ' ') == 'e' ? EAST : NORTH;
+    if (name[0] && name[1] >= '0' && name[1] <= '9' && ((name[0] | ' ') == 'e' || (name[0] | ' ') == 'n'))
+        return (name[0] | ' ') == 'e' ? EAST : NORTH;
     if (meaning.unknown_words) return QUANTITIES;
     switch (meaning.words & ~(unsigned)LF_WORD_VEHICLE) {
     case LF_WORD_SPEED: return SPEED;
@@ -37,11 +42,14 @@ static int gap_column(const platoon *p, int follower) {
     return ahead >= 0 ? ahead : p->cars[follower - 1].column[GAP_BEHIND];
 }
 
-static bool has_positions(const platoon *p, int follower) { return p->cars[follower].column[POSITION] >= 0 && p->cars[follower - 1].column[POSITION] >= 0; }
+static bool has_positions(const platoon *p, int follower) {
+    return p->cars[follower].column[POSITION] >= 0 && p->cars[follower - 1].column[POSITION] >= 0;
+}
 
 /* Car numbers skip, and a car whose neighbour was not logged follows nobody that we know. */
 static bool follows(const platoon *p, int i) {
-    return p->cars[i].column[SPEED] >= 0 && p->cars[i - 1].column[SPEED] >= 0 && (gap_column(p, i) >= 0 || has_positions(p, i));
+    return p->cars[i].column[SPEED] >= 0 && p->cars[i - 1].column[SPEED] >= 0 &&
+           (gap_column(p, i) >= 0 || has_positions(p, i));
 }
 
 /* Returns how many followers the header describes. */
@@ -69,28 +77,35 @@ static bool find_units(const lf_table *table, platoon *p, lf_reading *reading) {
     if (!lf_roles_bind(table, NULL, &roles, &reading->error)) return false;
     p->time = roles.of[LF_ROLE_TIME].column;
     if (p->time < 0 && isnan(reading->options->dt))
-        return LF_FAIL(&reading->error, "%s: found no column for time. Give the seconds per row with --dt.", reading->file->path);
+        return LF_FAIL(&reading->error, "%s: found no column for time. Give the seconds per row with --dt.",
+                       reading->file->path);
     if (p->time >= 0 && !lf_stated_unit(table, p->time, LF_ROLE_TIME, &unit, &reading->error)) return false;
     p->time_to_si = p->time >= 0 && unit ? unit->to_si : 1;
     for (car *c = p->cars; c < p->cars + MAX_CARS; c++)
         for (int q = 0; q < QUANTITIES; q++) {
             if (c->column[q] < 0) continue;
-            if (!lf_stated_unit(table, c->column[q], q == SPEED ? LF_ROLE_SPEED : LF_ROLE_GAP, &unit, &reading->error)) return false;
+            if (!lf_stated_unit(table, c->column[q], q == SPEED ? LF_ROLE_SPEED : LF_ROLE_GAP, &unit, &reading->error))
+                return false;
             c->to_si[q] = unit ? unit->to_si : reading->options->units == LF_UNITS_FEET ? LF_FOOT : 1;
         }
     return true;
 }
 
 /* A receiver that repeats its last fix while the car moves makes the logged gap wrong. */
-static bool is_frozen(const car *c) { return c->value[SPEED] > 1 && c->value[EAST] == c->before[EAST] && c->value[NORTH] == c->before[NORTH]; }
+static bool is_frozen(const car *c) {
+    return c->value[SPEED] > 1 && c->value[EAST] == c->before[EAST] && c->value[NORTH] == c->before[NORTH];
+}
 
 static void add_rows(platoon *p, double time) {
     for (int i = 1; i < MAX_CARS; i++) {
         if (!follows(p, i)) continue;
         car *own = &p->cars[i], *leader = own - 1;
-        double gap = own->column[GAP_AHEAD] >= 0 ? own->value[GAP_AHEAD] : leader->column[GAP_BEHIND] >= 0 ? leader->value[GAP_BEHIND]
-                                                                             : leader->value[POSITION] - own->value[POSITION];
-        lf_row row = {{time, own->value[POSITION], own->value[SPEED], gap, leader->value[SPEED]}, 0, is_frozen(own) || is_frozen(leader) ? LF_FROZEN_GPS : LF_KEPT};
+        double gap = own->column[GAP_AHEAD] >= 0       ? own->value[GAP_AHEAD]
+                     : leader->column[GAP_BEHIND] >= 0 ? leader->value[GAP_BEHIND]
+                                                       : leader->value[POSITION] - own->value[POSITION];
+        lf_row row = {{time, own->value[POSITION], own->value[SPEED], gap, leader->value[SPEED]},
+                      0,
+                      is_frozen(own) || is_frozen(leader) ? LF_FROZEN_GPS : LF_KEPT};
         /* Until cut_followers has looked, `leader` says whether a Spacing column is front to front here. */
         row.leader = own->column[GAP_AHEAD] >= 0 && fabs(leader->value[POSITION] - own->value[POSITION] - gap) < 0.5;
         LF_APPEND(own->rows, own->count, row);
@@ -121,7 +136,8 @@ static bool cut_followers(const lf_table *table, platoon *p, lf_reading *reading
         size_t gross_rows = 0;
         for (size_t k = 0; k < own->count; k++) gross_rows += own->rows[k].leader;
         int gap = gap_column(p, i);
-        LF_NOTE(reading, "car %d behind %d, gap=%s", i, i - 1, gap < 0 ? "from the positions" : lf_table_name(table, gap));
+        LF_NOTE(reading, "car %d behind %d, gap=%s", i, i - 1,
+                gap < 0 ? "from the positions" : lf_table_name(table, gap));
         double length = gap < 0 || 2 * gross_rows > own->count ? lf_assumed_leader_length(reading) : 0;
         for (size_t k = 0; k < own->count; k++) {
             own->rows[k].sample.gap -= length;

@@ -11,8 +11,10 @@ enum { MAX_NAMESAKES = 64, CHECKED_TRACKS = 15 };
 static const double other_period = 1000; /* m; outweighs any mismatch in position */
 static const double match_tolerance = 1.5; /* m */
 
-void lf_recording_add(lf_recording *recording, lf_vehicle_row row, double vehicle, double leader, double frame, lf_reading *reading) {
-    if (!(vehicle >= 0 && vehicle < UINT32_MAX && leader < UINT32_MAX && fabs(frame) < INT32_MAX) || isnan(row.position)) {
+void lf_recording_add(lf_recording *recording, lf_vehicle_row row, double vehicle, double leader, double frame,
+                      lf_reading *reading) {
+    if (!(vehicle >= 0 && vehicle < UINT32_MAX && leader < UINT32_MAX && fabs(frame) < INT32_MAX) ||
+        isnan(row.position)) {
         reading->file->rows[LF_MISSING_DATA]++;
         return;
     }
@@ -33,6 +35,8 @@ static int compare_rows(const void *left, const void *right) {
     int place = compare_place(first, second);
     if (place) return place;
     if (first->position != second->position) return first->position < second->position ? -1 : 1;
+    if (first->speed != second->speed && !isnan(first->speed + second->speed))
+        return first->speed < second->speed ? -1 : 1;
     return (first->period > second->period) - (first->period < second->period);
 }
 
@@ -42,7 +46,8 @@ static void sort_without_duplicates(lf_recording *recording, lf_log_file *file) 
     while (sorted < recording->count && compare_rows(&rows[sorted - 1], &rows[sorted]) <= 0) sorted++;
     if (sorted < recording->count) qsort(rows, recording->count, sizeof *rows, compare_rows);
     for (size_t i = 1; i < recording->count; i++)
-        if (compare_rows(&rows[kept - 1], &rows[i]) != 0 || rows[kept - 1].signature != rows[i].signature) rows[kept++] = rows[i];
+        if (compare_rows(&rows[kept - 1], &rows[i]) != 0 || rows[kept - 1].signature != rows[i].signature)
+            rows[kept++] = rows[i];
     file->rows[LF_DUPLICATE] += recording->count - kept;
     recording->count = kept;
 }
@@ -56,22 +61,27 @@ static size_t seek(const lf_recording *recording, const lf_vehicle_row *key, siz
     size_t low = 0, high = recording->count - 1;
     while (low < high) {
         size_t middle = low + (high - low) / 2;
-        if (compare_place(&rows[middle], key) < 0) low = middle + 1;
-        else high = middle;
+        if (compare_place(&rows[middle], key) < 0)
+            low = middle + 1;
+        else
+            high = middle;
     }
     return low;
 }
 
 /* Among rows with the leader's id and this frame, the one from the same period, or else at the logged spacing. */
-static const lf_vehicle_row *find_leader(const lf_recording *recording, const lf_vehicle_row *row, size_t *hint) {
+static const lf_vehicle_row *find_leader(const lf_recording *recording, const lf_vehicle_row *row, double direction,
+                                         size_t *hint) {
     lf_vehicle_row key = {.site = row->site, .vehicle = row->leader, .frame = row->frame};
     const lf_vehicle_row *best = NULL;
     double best_cost = other_period + match_tolerance;
     *hint = seek(recording, &key, *hint);
-    for (size_t i = *hint; i < LF_MIN(*hint + MAX_NAMESAKES, recording->count) && compare_place(&recording->rows[i], &key) == 0; i++) {
+    for (size_t i = *hint;
+         i < LF_MIN(*hint + MAX_NAMESAKES, recording->count) && compare_place(&recording->rows[i], &key) == 0; i++) {
         const lf_vehicle_row *other = &recording->rows[i];
-        double mismatch = fabs(fabs(other->position - row->position) - row->spacing) * recording->to_si;
-        double cost = (other->period == row->period ? 0 : other_period) + (isnan(mismatch) ? 0 : fmin(mismatch, other_period / 2));
+        double mismatch = fabs(direction * (other->position - row->position) - row->spacing) * recording->to_si;
+        double cost = (other->period == row->period ? 0 : other_period) +
+                      (isnan(mismatch) ? 0 : fmin(mismatch, other_period / 2));
         if (cost < best_cost) {
             best_cost = cost;
             best = other;
@@ -86,11 +96,14 @@ static double front_bumper(const lf_recording *recording, const lf_vehicle_row *
 
 static void join_leaders(const lf_recording *recording, const size_t *members, lf_track *track) {
     const lf_vehicle_row *rows = recording->rows;
-    double direction = rows[members[track->count - 1]].position < rows[members[0]].position ? -1 : 1, scale = recording->to_si;
+    double direction = rows[members[track->count - 1]].position < rows[members[0]].position ? -1 : 1,
+           scale = recording->to_si;
     size_t hint = 0;
     for (size_t i = 0; i < track->count; i++) {
-        const lf_vehicle_row *row = &rows[members[i]], *leader = row->leader ? find_leader(recording, row, &hint) : NULL;
-        lf_sample s = {row->frame * recording->dt, front_bumper(recording, row, direction), fabsf(row->speed) * scale, NAN, NAN};
+        const lf_vehicle_row *row = &rows[members[i]],
+                             *leader = row->leader ? find_leader(recording, row, direction, &hint) : NULL;
+        lf_sample s = {row->frame * recording->dt, front_bumper(recording, row, direction), fabsf(row->speed) * scale,
+                       NAN, NAN};
         if (leader) {
             s.gap = front_bumper(recording, leader, direction) - leader->length * scale - s.position;
             s.leader_speed = fabsf(leader->speed) * scale;
@@ -107,6 +120,15 @@ static void join_leaders(const lf_recording *recording, const size_t *members, l
     }
 }
 
+/* In m. Where two namesakes cross, their speeds and lengths still tell them apart. */
+static double discontinuity(const lf_recording *recording, const lf_vehicle_row *last, const lf_vehicle_row *next) {
+    double time = ((double)next->frame - last->frame) * recording->dt,
+           driven = fabsf(last->speed + next->speed) / 2 * time;
+    double mismatch = fabs(fabs(next->position - last->position) - driven) + 0.2 * fabsf(next->speed - last->speed) +
+                      fabsf(next->length - last->length);
+    return (isnan(mismatch) ? 1 : mismatch * recording->to_si) + (next->period == last->period ? 0 : other_period);
+}
+
 /* Follows one physical vehicle through rows [first, end) of its id, taking in each frame the free row that best
  * continues it. Returns how many it took. */
 static size_t follow_vehicle(const lf_recording *recording, size_t first, size_t end, bool *taken, size_t *members) {
@@ -120,8 +142,7 @@ static size_t follow_vehicle(const lf_recording *recording, size_t first, size_t
         double best_cost = INFINITY;
         for (int32_t frame = rows[i].frame; i < end && rows[i].frame == frame; i++) {
             if (taken[i] || frame == last->frame || rows[i].signature != last->signature) continue;
-            double driven = isnan(last->speed) ? 0 : fabsf(last->speed) * ((double)frame - last->frame) * recording->dt;
-            double cost = fabs(fabs(rows[i].position - last->position) - driven) * recording->to_si + (rows[i].period == last->period ? 0 : other_period);
+            double cost = discontinuity(recording, last, &rows[i]);
             if (cost < best_cost) {
                 best_cost = cost;
                 best = i;
@@ -134,9 +155,12 @@ static size_t follow_vehicle(const lf_recording *recording, size_t first, size_t
     return count;
 }
 
-typedef struct { int tracks, doubted; } verdicts;
+typedef struct {
+    int tracks, doubted;
+} verdicts;
 
-static void cut_vehicle(const lf_recording *recording, size_t first, size_t end, bool *taken, verdicts *seen, lf_reading *reading) {
+static void cut_vehicle(const lf_recording *recording, size_t first, size_t end, bool *taken, verdicts *seen,
+                        lf_reading *reading) {
     LF_SCOPED size_t *members = lf_alloc(end - first, sizeof *members);
     LF_SCOPED lf_row *rows = lf_alloc(end - first, sizeof *rows);
     char id[16];
@@ -164,7 +188,9 @@ bool lf_cut_recording(lf_recording *recording, lf_reading *reading) {
     LF_SCOPED bool *taken = lf_alloc(recording->count, sizeof *taken);
     verdicts seen = {0};
     for (size_t first = 0, end; first < recording->count; first = end) {
-        for (end = first; end < recording->count && rows[end].site == rows[first].site && rows[end].vehicle == rows[first].vehicle;) end++;
+        for (end = first;
+             end < recording->count && rows[end].site == rows[first].site && rows[end].vehicle == rows[first].vehicle;)
+            end++;
         cut_vehicle(recording, first, end, taken, &seen, reading);
     }
     /* One badly tracked car proves nothing about the file's units. */

@@ -21,7 +21,8 @@ typedef struct {
 } lf_recording;
 
 /* Appends the row, or counts it as missing data if an id or the frame is no whole number in range. */
-void lf_recording_add(lf_recording *recording, lf_vehicle_row row, double vehicle, double leader, double frame, lf_reading *reading);
+void lf_recording_add(lf_recording *recording, lf_vehicle_row row, double vehicle, double leader, double frame,
+                      lf_reading *reading);
 /* Joins each row to its leader's and cuts every vehicle's track. Reorders the rows. */
 bool lf_cut_recording(lf_recording *recording, lf_reading *reading);
 #endif

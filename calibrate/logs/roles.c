@@ -6,15 +6,25 @@
 #include <limits.h>
 #include <string.h>
 
-const char *const lf_role_names[] = {
-    [LF_ROLE_TIME] = "time", [LF_ROLE_FRAME] = "frame", [LF_ROLE_SPEED] = "speed", [LF_ROLE_LEADER_SPEED] = "leader_speed",
-    [LF_ROLE_GAP] = "gap", [LF_ROLE_SPACING] = "spacing", [LF_ROLE_POSITION] = "position", [LF_ROLE_LEADER_POSITION] = "leader_position",
-    [LF_ROLE_LEADER_LENGTH] = "leader_length", [LF_ROLE_CLOSING_SPEED] = "closing_speed", [LF_ROLE_EPISODE] = "episode",
-    [LF_ROLE_FOLLOWER_ID] = "follower_id", [LF_ROLE_LEADER_ID] = "leader_id"};
+const char *const lf_role_names[] = {[LF_ROLE_TIME] = "time",
+                                     [LF_ROLE_FRAME] = "frame",
+                                     [LF_ROLE_SPEED] = "speed",
+                                     [LF_ROLE_LEADER_SPEED] = "leader_speed",
+                                     [LF_ROLE_GAP] = "gap",
+                                     [LF_ROLE_SPACING] = "spacing",
+                                     [LF_ROLE_POSITION] = "position",
+                                     [LF_ROLE_LEADER_POSITION] = "leader_position",
+                                     [LF_ROLE_LEADER_LENGTH] = "leader_length",
+                                     [LF_ROLE_CLOSING_SPEED] = "closing_speed",
+                                     [LF_ROLE_EPISODE] = "episode",
+                                     [LF_ROLE_FOLLOWER_ID] = "follower_id",
+                                     [LF_ROLE_LEADER_ID] = "leader_id"};
 
 const lf_dimension lf_role_dimensions[LF_ROLES] = {
-    [LF_ROLE_TIME] = LF_DURATION, [LF_ROLE_SPEED] = LF_SPEED, [LF_ROLE_LEADER_SPEED] = LF_SPEED, [LF_ROLE_CLOSING_SPEED] = LF_SPEED,
-    [LF_ROLE_GAP] = LF_LENGTH, [LF_ROLE_SPACING] = LF_LENGTH, [LF_ROLE_POSITION] = LF_LENGTH, [LF_ROLE_LEADER_POSITION] = LF_LENGTH,
+    [LF_ROLE_TIME] = LF_DURATION,       [LF_ROLE_SPEED] = LF_SPEED,
+    [LF_ROLE_LEADER_SPEED] = LF_SPEED,  [LF_ROLE_CLOSING_SPEED] = LF_SPEED,
+    [LF_ROLE_GAP] = LF_LENGTH,          [LF_ROLE_SPACING] = LF_LENGTH,
+    [LF_ROLE_POSITION] = LF_LENGTH,     [LF_ROLE_LEADER_POSITION] = LF_LENGTH,
     [LF_ROLE_LEADER_LENGTH] = LF_LENGTH};
 
 static int find_column(const lf_table *table, const char *name) {
@@ -26,8 +36,10 @@ static int find_column(const lf_table *table, const char *name) {
 
 static bool no_such_column(const lf_table *table, const char *name, lf_error *error) {
     LF_SCOPED_TEXT names = {0};
-    for (size_t i = 0; i < lf_table_width(table) && i < 40; i++) lf_text_printf(&names, "%s%.40s", i ? ", " : "", lf_table_name(table, (int)i));
-    return LF_FAIL(error, "%s: no column '%s'. Give --columns a number from 1 to %zu or one of: %s.", lf_table_path(table), name, lf_table_width(table), names.data);
+    for (size_t i = 0; i < lf_table_width(table) && i < 40; i++)
+        lf_text_printf(&names, "%s%.40s", i ? ", " : "", lf_table_name(table, (int)i));
+    return LF_FAIL(error, "%s: no column '%s'. Give --columns a number from 1 to %zu or one of: %s.",
+                   lf_table_path(table), name, lf_table_width(table), names.data);
 }
 
 /* One ROLE=COLUMN[:UNIT]. With no table, only its form is checked. */
@@ -36,7 +48,8 @@ static bool bind_named(const lf_table *table, char *item, lf_roles *roles, lf_er
     int role = lf_find_name(name, lf_role_names, LF_ROLES);
     if (role < 0 || !item || !*lf_trim(item)) {
         LF_SCOPED char *known = lf_join_names(lf_role_names, LF_ROLES);
-        return LF_FAIL(error, "--columns: cannot read '%s'. Write ROLE=COLUMN[:UNIT], where ROLE is one of: %s.", name, known);
+        return LF_FAIL(error, "--columns: cannot read '%s'. Write ROLE=COLUMN[:UNIT], where ROLE is one of: %s.", name,
+                       known);
     }
     lf_binding *binding = &roles->of[role];
     if (binding->named) return LF_FAIL(error, "--columns: %s is given twice. Remove one.", name);
@@ -47,14 +60,18 @@ static bool bind_named(const lf_table *table, char *item, lf_roles *roles, lf_er
         binding->unit = lf_role_dimensions[role] ? lf_find_unit(colon + 1, lf_role_dimensions[role]) : NULL;
         binding->unit_named = true;
         if (!binding->unit)
-            return LF_FAIL(error, "--columns: '%s' is no unit of %s. Lengths take m or ft; speeds m/s, km/h, mph or ft/s; time s or ms.", colon + 1, name);
+            return LF_FAIL(
+                error,
+                "--columns: '%s' is no unit of %s. Lengths take m or ft; speeds m/s, km/h, mph or ft/s; time s or ms.",
+                colon + 1, name);
     }
     if (!table) return true;
     item = lf_trim(item);
     binding->column = find_column(table, item);
     if (binding->column < 0) return no_such_column(table, item, error);
     if (item[strspn(item, "0123456789")] && lf_table_name_repeats(table, binding->column))
-        return LF_FAIL(error, "%s: two columns are named '%s'. Give --columns the number of the right one.", lf_table_path(table), item);
+        return LF_FAIL(error, "%s: two columns are named '%s'. Give --columns the number of the right one.",
+                       lf_table_path(table), item);
     return binding->unit || lf_stated_unit(table, binding->column, (lf_role)role, &binding->unit, error);
 }
 
@@ -76,8 +93,9 @@ bool lf_stated_unit(const lf_table *table, int column, lf_role role, const lf_un
     bool stated = *meaning.unit && lf_role_dimensions[role];
     *unit = stated ? lf_find_unit(meaning.unit, lf_role_dimensions[role]) : NULL;
     return !stated || *unit ||
-           LF_FAIL(error, "%s: column '%s' has a unit that is unknown for %s. State it with --columns %s=%d:UNIT.", lf_table_path(table),
-                   lf_table_name(table, column), lf_role_names[role], lf_role_names[role], column + 1);
+           LF_FAIL(error, "%s: column '%s' has a unit that is unknown for %s. State it with --columns %s=%d:UNIT.",
+                   lf_table_path(table), lf_table_name(table, column), lf_role_names[role], lf_role_names[role],
+                   column + 1);
 }
 
 static lf_role role_of_distance(lf_meaning meaning, bool odometers) {
@@ -98,9 +116,12 @@ static lf_role role_of(lf_meaning meaning, bool odometers) {
     if (words & (LF_WORD_OTHER | LF_WORD_LATITUDE)) return LF_ROLES;
     if (words & LF_WORD_RATE) return words & (LF_WORD_GAP | LF_WORD_RELATIVE) ? LF_ROLE_CLOSING_SPEED : LF_ROLES;
     if (words & LF_WORD_LENGTH) return leader ? LF_ROLE_LEADER_LENGTH : LF_ROLES;
-    if (words & LF_WORD_SPEED) return words & LF_WORD_RELATIVE ? LF_ROLE_CLOSING_SPEED : leader ? LF_ROLE_LEADER_SPEED : LF_ROLE_SPEED;
-    if (words & (LF_WORD_GAP | LF_WORD_SPACING | LF_WORD_HEADWAY | LF_WORD_DISTANCE | LF_WORD_POSITION)) return role_of_distance(meaning, odometers);
-    if (words & (LF_WORD_TIME | LF_WORD_T)) return words & LF_WORD_RELATIVE && !(words & LF_WORD_TIME) ? LF_ROLES : LF_ROLE_TIME;
+    if (words & LF_WORD_SPEED)
+        return words & LF_WORD_RELATIVE ? LF_ROLE_CLOSING_SPEED : leader ? LF_ROLE_LEADER_SPEED : LF_ROLE_SPEED;
+    if (words & (LF_WORD_GAP | LF_WORD_SPACING | LF_WORD_HEADWAY | LF_WORD_DISTANCE | LF_WORD_POSITION))
+        return role_of_distance(meaning, odometers);
+    if (words & (LF_WORD_TIME | LF_WORD_T))
+        return words & LF_WORD_RELATIVE && !(words & LF_WORD_TIME) ? LF_ROLES : LF_ROLE_TIME;
     if (words & LF_WORD_FRAME) return LF_ROLE_FRAME;
     if (meaning.unknown_words || words & LF_WORD_RELATIVE) return LF_ROLES;
     if (words & LF_WORD_EPISODE) return LF_ROLE_EPISODE;
@@ -113,7 +134,8 @@ static int vagueness(lf_meaning meaning, lf_role role) {
     unsigned words = meaning.words;
     bool names_a_car = words & (LF_WORD_FOLLOWER | LF_WORD_LEADER);
     bool bare_headway = words & LF_WORD_HEADWAY && !(words & (LF_WORD_SPATIAL | LF_WORD_DISTANCE)) && !*meaning.unit;
-    return 4 * meaning.unknown_words + 2 * (words & LF_WORD_WEAK || bare_headway) + (role == LF_ROLE_TIME ? names_a_car : !names_a_car);
+    return 4 * meaning.unknown_words + 2 * (words & LF_WORD_WEAK || bare_headway) +
+           (role == LF_ROLE_TIME ? names_a_car : !names_a_car);
 }
 
 static bool is_named(const lf_roles *roles, int column) {
@@ -128,19 +150,23 @@ static void bind_from_header(const lf_table *table, lf_roles *roles) {
     bool odometers = false;
     for (int column = 0; column < width; column++) {
         meanings[column] = lf_column_meaning(lf_table_name(table, column));
-        odometers |= meanings[column].words & LF_WORD_DISTANCE && meanings[column].words & LF_WORD_FOLLOWER && !(meanings[column].words & LF_WORD_LEADER);
+        odometers |= meanings[column].words & LF_WORD_DISTANCE && meanings[column].words & LF_WORD_FOLLOWER &&
+                     !(meanings[column].words & LF_WORD_LEADER);
     }
     for (int role = 0; role < LF_ROLES; role++) best[role] = INT_MAX;
     for (int column = 0; column < width; column++) {
         lf_meaning meaning = meanings[column];
         lf_role role = role_of(meaning, odometers);
         if (role == LF_ROLES || roles->of[role].named || is_named(roles, column)) continue;
-        int score = strcasecmp(lf_table_name(table, column), lf_role_names[role]) == 0 ? 0 : 1 + vagueness(meaning, role);
+        int score =
+            strcasecmp(lf_table_name(table, column), lf_role_names[role]) == 0 ? 0 : 1 + vagueness(meaning, role);
         if (score == best[role]) roles->of[role].rival = column;
         if (score >= best[role]) continue;
         best[role] = score;
-        bool gross = meaning.words & LF_WORD_GROSS || (meaning.words & LF_WORD_HEADWAY && meaning.words & LF_WORD_SPATIAL);
-        roles->of[role] = (lf_binding){.column = column, .rival = -1, .net_or_gross = role == LF_ROLE_SPACING && !gross};
+        bool gross =
+            meaning.words & LF_WORD_GROSS || (meaning.words & LF_WORD_HEADWAY && meaning.words & LF_WORD_SPATIAL);
+        roles->of[role] =
+            (lf_binding){.column = column, .rival = -1, .net_or_gross = role == LF_ROLE_SPACING && !gross};
     }
 }
 

@@ -5,8 +5,20 @@
 #include "core/table/table.h"
 
 typedef enum {
-    LF_ROLE_TIME, LF_ROLE_FRAME, LF_ROLE_SPEED, LF_ROLE_LEADER_SPEED, LF_ROLE_GAP, LF_ROLE_SPACING, LF_ROLE_POSITION,
-    LF_ROLE_LEADER_POSITION, LF_ROLE_LEADER_LENGTH, LF_ROLE_CLOSING_SPEED, LF_ROLE_EPISODE, LF_ROLE_FOLLOWER_ID, LF_ROLE_LEADER_ID, LF_ROLES
+    LF_ROLE_TIME,
+    LF_ROLE_FRAME,
+    LF_ROLE_SPEED,
+    LF_ROLE_LEADER_SPEED,
+    LF_ROLE_GAP,
+    LF_ROLE_SPACING,
+    LF_ROLE_POSITION,
+    LF_ROLE_LEADER_POSITION,
+    LF_ROLE_LEADER_LENGTH,
+    LF_ROLE_CLOSING_SPEED,
+    LF_ROLE_EPISODE,
+    LF_ROLE_FOLLOWER_ID,
+    LF_ROLE_LEADER_ID,
+    LF_ROLES
 } lf_role;
 /* The roles before this one hold numbers; the rest hold ids. */
 enum { LF_NUMERIC_ROLES = LF_ROLE_EPISODE };
@@ -22,7 +34,9 @@ typedef struct {
     bool net_or_gross; /* a spacing whose name does not say if the leader's length is in it */
 } lf_binding;
 
-typedef struct { lf_binding of[LF_ROLES]; } lf_roles;
+typedef struct {
+    lf_binding of[LF_ROLES];
+} lf_roles;
 
 bool lf_roles_check_syntax(const char *columns, lf_error *error);
 /* `columns` may be NULL. Ambiguity is left in `rival`, since it matters only for roles that get used. */

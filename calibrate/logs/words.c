@@ -9,8 +9,12 @@
 enum { MAX_TOKENS = 16, TOKEN_BYTES = 48 };
 
 /* Every list starts and ends with a blank. */
-static const struct { unsigned words; const char *spellings; } lexicon[] = {
-    {LF_WORD_FOLLOWER, " follower following follow foll fol ego subject subj host own self rear trailing trail fav fv sv av f "},
+static const struct {
+    unsigned words;
+    const char *spellings;
+} lexicon[] = {
+    {LF_WORD_FOLLOWER,
+     " follower following follow foll fol ego subject subj host own self rear trailing trail fav fv sv av f "},
     {LF_WORD_LEADER, " leader leading lead ldr preceding precede prec predecessor front ahead target lv pv l "},
     {LF_WORD_TIME, " time timestamp stamp datetime clock seconds elapsed utc zeit "},
     {LF_WORD_T, " t ts sec secs "},
@@ -37,12 +41,18 @@ static const struct { unsigned words; const char *spellings; } lexicon[] = {
     {LF_WORD_VEHICLE, " vehicle veh car driver "},
     {LF_WORD_LATITUDE, " latitude lat "},
     {LF_WORD_LONGITUDE, " longitude lon lng long "},
-    {LF_WORD_OTHER, " acceleration accel acc a ax ay vy jerk next prev previous lag last lateral sim simulated pred predicted model idm"
-                    " width lane type class limit desired set yaw heading angle ttc thw mean avg max min std error unnamed alt altitude total "},
-    {0, " real measured observed obs actual logged raw smoothed filtered longitudinal local gps doppler index of to the inter ground over current "},
+    {LF_WORD_OTHER, " acceleration accel acc a ax ay vy jerk next prev previous lag last lateral sim simulated pred "
+                    "predicted model idm"
+                    " width lane type class limit desired set yaw heading angle ttc thw mean avg max min std error "
+                    "unnamed alt altitude total "},
+    {0, " real measured observed obs actual logged raw smoothed filtered longitudinal local gps doppler index of to "
+        "the inter ground over current "},
 };
 
-static const struct { lf_unit unit; const char *spellings; } units[] = {
+static const struct {
+    lf_unit unit;
+    const char *spellings;
+} units[] = {
     {{"m", LF_LENGTH, 1}, " m meter meters metre metres "},
     {{"ft", LF_LENGTH, 0.3048}, " ft feet foot "},
     {{"cm", LF_LENGTH, 0.01}, " cm "},
@@ -76,7 +86,8 @@ const lf_unit *lf_find_unit(const char *spelling, lf_dimension dimension) {
     char plain[TOKEN_BYTES];
     keep_letters(spelling, strlen(spelling), plain, sizeof plain);
     for (size_t i = 0; i < LF_COUNT(units); i++)
-        if ((units[i].unit.dimension == dimension || dimension == LF_DIMENSIONLESS) && is_listed(units[i].spellings, plain, strlen(plain)))
+        if ((units[i].unit.dimension == dimension || dimension == LF_DIMENSIONLESS) &&
+            is_listed(units[i].spellings, plain, strlen(plain)))
             return &units[i].unit;
     return NULL;
 }
@@ -87,7 +98,8 @@ static bool spell_out(const char *token, int letters, unsigned *words) {
     if (!*token) return true;
     for (size_t length = strlen(token); length > (letters ? 0U : 1U); length--)
         for (size_t i = 0; i < LF_COUNT(lexicon); i++)
-            if (is_listed(lexicon[i].spellings, token, length) && spell_out(token + length, letters - (length == 1), words)) {
+            if (is_listed(lexicon[i].spellings, token, length) &&
+                spell_out(token + length, letters - (length == 1), words)) {
                 *words |= lexicon[i].words;
                 return true;
             }
@@ -149,9 +161,12 @@ lf_meaning lf_column_meaning(const char *name) {
     int count = tokenise(plain, tokens);
     if (!*meaning.unit) count = take_trailing_unit(tokens, count, &meaning);
     for (int i = 0; i < count; i++) {
-        if (!isdigit((unsigned char)tokens[i][0])) meaning.unknown_words += !spell_out(tokens[i], strlen(tokens[i]) == 2 ? 2 : 1, &meaning.words);
-        else if (i && strcmp(tokens[i - 1], "t") == 0) meaning.words |= LF_WORD_OTHER; /* _t-1 */
-        else meaning.number = (int)LF_MIN(strtol(tokens[i], NULL, 10), 1000000);
+        if (!isdigit((unsigned char)tokens[i][0]))
+            meaning.unknown_words += !spell_out(tokens[i], strlen(tokens[i]) == 2 ? 2 : 1, &meaning.words);
+        else if (i && strcmp(tokens[i - 1], "t") == 0)
+            meaning.words |= LF_WORD_OTHER; /* _t-1 */
+        else
+            meaning.number = (int)LF_MIN(strtol(tokens[i], NULL, 10), 1000000);
     }
     return meaning;
 }

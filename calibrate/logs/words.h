@@ -4,11 +4,28 @@
 #include <stdbool.h>
 
 typedef enum {
-    LF_WORD_FOLLOWER = 1 << 0, LF_WORD_LEADER = 1 << 1, LF_WORD_TIME = 1 << 2, LF_WORD_T = 1 << 3, LF_WORD_FRAME = 1 << 4,
-    LF_WORD_SPEED = 1 << 5, LF_WORD_POSITION = 1 << 6, LF_WORD_GAP = 1 << 7, LF_WORD_SPACING = 1 << 8, LF_WORD_DISTANCE = 1 << 9,
-    LF_WORD_HEADWAY = 1 << 10, LF_WORD_SPATIAL = 1 << 11, LF_WORD_GROSS = 1 << 12, LF_WORD_LENGTH = 1 << 13,
-    LF_WORD_RELATIVE = 1 << 14, LF_WORD_RATE = 1 << 15, LF_WORD_ID = 1 << 16, LF_WORD_EPISODE = 1 << 17,
-    LF_WORD_VEHICLE = 1 << 18, LF_WORD_LATITUDE = 1 << 19, LF_WORD_LONGITUDE = 1 << 20, LF_WORD_BEHIND = 1 << 21,
+    LF_WORD_FOLLOWER = 1 << 0,
+    LF_WORD_LEADER = 1 << 1,
+    LF_WORD_TIME = 1 << 2,
+    LF_WORD_T = 1 << 3,
+    LF_WORD_FRAME = 1 << 4,
+    LF_WORD_SPEED = 1 << 5,
+    LF_WORD_POSITION = 1 << 6,
+    LF_WORD_GAP = 1 << 7,
+    LF_WORD_SPACING = 1 << 8,
+    LF_WORD_DISTANCE = 1 << 9,
+    LF_WORD_HEADWAY = 1 << 10,
+    LF_WORD_SPATIAL = 1 << 11,
+    LF_WORD_GROSS = 1 << 12,
+    LF_WORD_LENGTH = 1 << 13,
+    LF_WORD_RELATIVE = 1 << 14,
+    LF_WORD_RATE = 1 << 15,
+    LF_WORD_ID = 1 << 16,
+    LF_WORD_EPISODE = 1 << 17,
+    LF_WORD_VEHICLE = 1 << 18,
+    LF_WORD_LATITUDE = 1 << 19,
+    LF_WORD_LONGITUDE = 1 << 20,
+    LF_WORD_BEHIND = 1 << 21,
     LF_WORD_OTHER = 1 << 22, /* an acceleration, a twin column, a limit: nothing that a replay needs */
     LF_WORD_WEAK = 1 << 23, /* loses to a column that means the same more plainly */
     LF_WORD_NET = 1 << 24
@@ -16,7 +33,11 @@ typedef enum {
 
 typedef enum { LF_DIMENSIONLESS, LF_LENGTH, LF_SPEED, LF_DURATION } lf_dimension;
 
-typedef struct { const char *name; lf_dimension dimension; double to_si; } lf_unit;
+typedef struct {
+    const char *name;
+    lf_dimension dimension;
+    double to_si;
+} lf_unit;
 
 typedef struct {
     unsigned words; /* lf_word flags */

@@ -10,7 +10,8 @@ json_t *lf_logs_json(const lf_logs *logs);
 json_t *lf_errors_json(const lf_errors *errors);
 
 /* idm.json, episodes.csv, drivers.add.xml and, if asked, report.html. */
-bool lf_calibration_write(const lf_calibration *calibration, const json_t *document, const char *folder, bool report, lf_error *error);
+bool lf_calibration_write(const lf_calibration *calibration, const json_t *document, const char *folder, bool report,
+                          lf_error *error);
 /* replay.csv, episodes.csv and, if asked, report.html. */
 bool lf_replay_write(const lf_logs *logs, const lf_idm *idm, const char *folder, bool report, lf_error *error);
 

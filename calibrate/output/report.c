@@ -11,11 +11,13 @@ enum { PLOTTED_EPISODES = 6, LISTED_EPISODES = 40, LISTED_FILES = 40, PROFILED_S
 
 static char *episode_name(const lf_logs *logs, size_t index) {
     const lf_episode *episode = &logs->episodes[index];
-    return lf_format("%zu: %s%s%s", index + 1, lf_base_name(logs->files[episode->file].path), *episode->follower ? ", follower " : "", episode->follower);
+    return lf_format("%zu: %s%s%s", index + 1, lf_base_name(logs->files[episode->file].path),
+                     *episode->follower ? ", follower " : "", episode->follower);
 }
 
 /* `pooled` may be NULL. */
-static void plot_episode(lf_text *page, const lf_logs *logs, size_t index, const lf_idm *own, const lf_idm *pooled, double error) {
+static void plot_episode(lf_text *page, const lf_logs *logs, size_t index, const lf_idm *own, const lf_idm *pooled,
+                         double error) {
     const lf_episode *episode = &logs->episodes[index];
     size_t n = episode->count;
     LF_SCOPED lf_replayed *replayed = lf_alloc(2 * n, sizeof *replayed);
@@ -31,19 +33,25 @@ static void plot_episode(lf_text *page, const lf_logs *logs, size_t index, const
             curves[2 * n + k] = speed ? replayed[k].speed : replayed[k].gap;
             curves[3 * n + k] = speed ? replayed[n + k].speed : replayed[n + k].gap;
         }
-        lf_chart_draw(page, &(lf_chart){.x_label = "time in the episode (s)", .y_label = speed ? "speed (m/s)" : "gap (m)",
-            .series = {{"logged", curves, curves + n, n, LF_LINE}, {"simulated", curves, curves + 2 * n, n, LF_LINE},
-                       {pooled ? "pooled fit" : NULL, curves, curves + 3 * n, pooled ? n : 0, LF_DASHED}}});
+        lf_chart_draw(page, &(lf_chart){.x_label = "time in the episode (s)",
+                                        .y_label = speed ? "speed (m/s)" : "gap (m)",
+                                        .series = {{"logged", curves, curves + n, n, LF_LINE},
+                                                   {"simulated", curves, curves + 2 * n, n, LF_LINE},
+                                                   {pooled ? "pooled fit" : NULL, curves, curves + 3 * n,
+                                                    pooled ? n : 0, LF_DASHED}}});
     }
 }
 
 /* With `fits`, each episode is drawn with its own fit and with `idm`. */
-static void plot_episodes(lf_text *page, const lf_logs *logs, const double *errors, const lf_fit *fits, const lf_idm *idm) {
+static void plot_episodes(lf_text *page, const lf_logs *logs, const double *errors, const lf_fit *fits,
+                          const lf_idm *idm) {
     size_t count = logs->episode_count, shown = LF_MIN(count, (size_t)PLOTTED_EPISODES);
     LF_SCOPED size_t *order = lf_alloc(count, sizeof *order);
     gsl_sort_index(order, errors, 1, count);
     lf_page_heading(page, "Logged against simulated");
-    if (count > 1) lf_page_paragraph(page, "%zu of %zu episodes, evenly spread from the worst gap error to the best.", shown, count);
+    if (count > 1)
+        lf_page_paragraph(page, "%zu of %zu episodes, evenly spread from the worst gap error to the best.", shown,
+                          count);
     for (size_t i = 0; i < shown; i++) {
         size_t index = order[count - 1 - (shown > 1 ? i * (count - 1) / (shown - 1) : 0)];
         plot_episode(page, logs, index, fits ? &fits[index].idm : idm, fits && count > 1 ? idm : NULL, errors[index]);
@@ -56,33 +64,51 @@ static void describe_files(lf_text *page, const lf_logs *logs) {
         const lf_log_file *file = &logs->files[i];
         LF_SCOPED_TEXT left_out = {0};
         lf_log_describe_left_out(file, &left_out);
-        if (file->failure) lf_page_paragraph(page, "Not read: %s", file->failure);
-        else if (file->skipped) lf_page_paragraph(page, "%s: skipped (%s).", file->path, file->reading.data);
-        else lf_page_paragraph(page, "%s: %s (%s). Episodes: %zu; %s.", file->path, file->layout, file->reading.data, file->episodes, left_out.data);
+        if (file->failure)
+            lf_page_paragraph(page, "Not read: %s", file->failure);
+        else if (file->skipped)
+            lf_page_paragraph(page, "%s: skipped (%s).", file->path, file->reading.data);
+        else
+            lf_page_paragraph(page, "%s: %s (%s). Episodes: %zu; %s.", file->path, file->layout, file->reading.data,
+                              file->episodes, left_out.data);
     }
-    if (logs->file_count > LISTED_FILES) lf_page_paragraph(page, "%zu more files are in idm.json.", logs->file_count - LISTED_FILES);
+    if (logs->file_count > LISTED_FILES)
+        lf_page_paragraph(page, "%zu more files are in idm.json.", logs->file_count - LISTED_FILES);
 }
 
 static void describe_pooled(lf_text *page, const lf_calibration *calibration) {
     const lf_fit *fit = &calibration->pooled;
     const double *errors = fit->errors.of;
     lf_page_heading(page, "Pooled fit");
-    lf_page_paragraph(page, "One driver for all %zu samples, minimising %s. Gap RMSE %.3g m, speed RMSE %.3g m/s, mixed gap error %.1f%%. "
-                      "Episodes with a collision: %zu. At the mean speed, %.1f m/s, it is %s.", fit->errors.samples, lf_error_names[calibration->settings.objective],
-                      errors[LF_GAP_RMSE], errors[LF_SPEED_RMSE], 100 * errors[LF_GAP_MIXED], fit->errors.collisions, fit->errors.mean_speed,
-                      isnan(fit->string_margin) ? "without a steady state" : fit->string_margin < 0 ? "string unstable" : "string stable");
+    lf_page_paragraph(
+        page,
+        "One driver for all %zu samples, minimising %s. Gap RMSE %.3g m, speed RMSE %.3g m/s, mixed gap error %.1f%%. "
+        "Episodes with a collision: %zu. At the mean speed, %.1f m/s, it is %s.",
+        fit->errors.samples, lf_error_names[calibration->settings.objective], errors[LF_GAP_RMSE],
+        errors[LF_SPEED_RMSE], 100 * errors[LF_GAP_MIXED], fit->errors.collisions, fit->errors.mean_speed,
+        isnan(fit->string_margin) ? "without a steady state"
+        : fit->string_margin < 0  ? "string unstable"
+                                  : "string stable");
     if (calibration->validation_kind != LF_NO_VALIDATION)
-        lf_page_paragraph(page, "Holding out %s: gap RMSE %.3g m on unseen data, against %.3g m on fitted data.", lf_validation_names[calibration->validation_kind],
-                          calibration->pooled_validation.held_out, calibration->pooled_validation.fitted);
+        lf_page_paragraph(page, "Holding out %s: gap RMSE %.3g m on unseen data, against %.3g m on fitted data.",
+                          lf_validation_names[calibration->validation_kind], calibration->pooled_validation.held_out,
+                          calibration->pooled_validation.fitted);
     lf_page_table(page, "Parameter\tUnit\tBest fit\t90% interval\tPlausible fit\tEpisodes: 5%\tmedian\t95%\tNote");
     for (int p = 0; p < LF_IDM_PARAMETERS; p++) {
         LF_SCOPED double *values = lf_calibration_values(calibration, (lf_idm_parameter)p);
-        LF_SCOPED char *interval = calibration->settings.intervals ? lf_format("%.3g to %.3g", fit->interval.low.value[p], fit->interval.high.value[p]) : lf_copy("not asked for");
+        LF_SCOPED char *interval =
+            calibration->settings.intervals
+                ? lf_format("%.3g to %.3g", fit->interval.low.value[p], fit->interval.high.value[p])
+                : lf_copy("not asked for");
         size_t count = calibration->logs->episode_count;
         lf_parameter_flags flags = fit->flags[p];
-        lf_page_row(page, lf_idm_names[p], "%s\t%.4g\t%s\t%.4g\t%.3g\t%.3g\t%.3g\t%s%s%s", lf_idm_units[p], fit->idm.value[p], interval, fit->driving.value[p],
-                    lf_quantile(values, count, 0.05), lf_quantile(values, count, 0.5), lf_quantile(values, count, 0.95),
-                    flags.fixed ? "fixed" : flags.on_bound ? "on a bound" : "", flags.on_bound && flags.undetermined ? ", " : "", flags.undetermined ? "undetermined" : "");
+        lf_page_row(page, lf_idm_names[p], "%s\t%.4g\t%s\t%.4g\t%.3g\t%.3g\t%.3g\t%s%s%s", lf_idm_units[p],
+                    fit->idm.value[p], interval, fit->driving.value[p], lf_quantile(values, count, 0.05),
+                    lf_quantile(values, count, 0.5), lf_quantile(values, count, 0.95),
+                    flags.fixed      ? "fixed"
+                    : flags.on_bound ? "on a bound"
+                                     : "",
+                    flags.on_bound && flags.undetermined ? ", " : "", flags.undetermined ? "undetermined" : "");
     }
     lf_page_table_end(page);
 }
@@ -92,7 +118,10 @@ static void plot_profiles(lf_text *page, const lf_calibration *calibration) {
     size_t count = 0, stride = calibration->pooled.errors.samples / PROFILED_SAMPLES + 1;
     for (size_t i = 0; i < calibration->logs->episode_count; i += stride) spans[count++] = spans[i];
     lf_page_heading(page, "How firmly the data holds each parameter");
-    lf_page_paragraph(page, "The pooled error over %zu of %zu episodes, when one parameter is held and the others are fitted again. A flat curve means that the data does not determine it.", count, calibration->logs->episode_count);
+    lf_page_paragraph(page,
+                      "The pooled error over %zu of %zu episodes, when one parameter is held and the others are fitted "
+                      "again. A flat curve means that the data does not determine it.",
+                      count, calibration->logs->episode_count);
     const lf_idm *best = &calibration->pooled.idm;
     double at_best = lf_replay_errors(best, spans, count).of[calibration->settings.objective];
     for (int p = 0; p < LF_IDM_PARAMETERS; p++) {
@@ -100,8 +129,11 @@ static void plot_profiles(lf_text *page, const lf_calibration *calibration) {
         double values[LF_PROFILE_POINTS], errors[LF_PROFILE_POINTS];
         lf_fit_profile(&calibration->settings, spans, count, best, (lf_idm_parameter)p, values, errors);
         LF_SCOPED char *label = lf_format("%s (%s)", lf_idm_names[p], lf_idm_units[p]);
-        lf_chart_draw(page, &(lf_chart){.x_label = label, .y_label = lf_error_names[calibration->settings.objective], .size = LF_THIRD_WIDTH,
-            .series = {{NULL, values, errors, LF_PROFILE_POINTS, LF_LINE}, {"pooled fit", &best->value[p], &at_best, 1, LF_DOTS}}});
+        lf_chart_draw(page, &(lf_chart){.x_label = label,
+                                        .y_label = lf_error_names[calibration->settings.objective],
+                                        .size = LF_THIRD_WIDTH,
+                                        .series = {{NULL, values, errors, LF_PROFILE_POINTS, LF_LINE},
+                                                   {"pooled fit", &best->value[p], &at_best, 1, LF_DOTS}}});
     }
 }
 
@@ -122,7 +154,8 @@ static void describe_spread(lf_text *page, const lf_calibration *calibration, co
         lf_list_flagged(fit, true, &flags);
         lf_text_add(&flags, "\t");
         lf_list_flagged(fit, false, &flags);
-        lf_page_row(page, name, "%zu\t%.1f\t%.2f\t%.2f\t%.2f\t%.2f\t%.3f\t%s", fit->errors.samples, fit->idm.v0, fit->idm.s0, fit->idm.T, fit->idm.a, fit->idm.b, errors[i], flags.data);
+        lf_page_row(page, name, "%zu\t%.1f\t%.2f\t%.2f\t%.2f\t%.2f\t%.3f\t%s", fit->errors.samples, fit->idm.v0,
+                    fit->idm.s0, fit->idm.T, fit->idm.a, fit->idm.b, errors[i], flags.data);
     }
     lf_page_table_end(page);
     if (count > LISTED_EPISODES) lf_page_paragraph(page, "All %zu episodes are in episodes.csv.", count);
@@ -146,7 +179,8 @@ void lf_replay_report(const lf_logs *logs, const lf_idm *idm, const lf_errors *e
     for (size_t i = 0; i < logs->episode_count; i++) errors[i] = episode_errors[i].of[LF_GAP_RMSE];
     lf_page_begin(page, "IDM replay");
     lf_page_warnings(page, &logs->warnings);
-    lf_page_paragraph(page, "v0 = %g m/s, s0 = %g m, T = %g s, a = %g m/s², b = %g m/s², delta = %g.", idm->v0, idm->s0, idm->T, idm->a, idm->b, idm->delta);
+    lf_page_paragraph(page, "v0 = %g m/s, s0 = %g m, T = %g s, a = %g m/s², b = %g m/s², delta = %g.", idm->v0, idm->s0,
+                      idm->T, idm->a, idm->b, idm->delta);
     plot_episodes(page, logs, errors, NULL, idm);
     describe_files(page, logs);
 }

@@ -6,7 +6,9 @@
 
 #define LF_PRINTF(string, first) __attribute__((format(printf, string, first)))
 
-typedef struct { char message[2048]; } lf_error;
+typedef struct {
+    char message[2048];
+} lf_error;
 
 /* A message names the file, the line, the cause and what to do. */
 void lf_set_error(lf_error *error, const char *format, ...) LF_PRINTF(2, 3);
@@ -14,7 +16,10 @@ void lf_set_error(lf_error *error, const char *format, ...) LF_PRINTF(2, 3);
 /* For `return LF_FAIL(error, ...)`: a macro, so that analysers see that it is false. */
 #define LF_FAIL(error, ...) (lf_set_error(error, __VA_ARGS__), false)
 
-typedef struct { char **lines; size_t count; } lf_warnings;
+typedef struct {
+    char **lines;
+    size_t count;
+} lf_warnings;
 
 /* Adds a line, unless `warnings` is NULL or already holds it. */
 void lf_warn(lf_warnings *warnings, const char *format, ...) LF_PRINTF(2, 3);

@@ -63,7 +63,9 @@ bool lf_read_file(const char *path, size_t max_bytes, lf_text *content, lf_error
     }
     int cause = ferror(stream) ? errno : 0;
     fclose(stream);
-    if (too_large) return LF_FAIL(error, "%s: larger than the limit of %zu MiB. Check that it is the right file.", path, max_bytes >> 20);
+    if (too_large)
+        return LF_FAIL(error, "%s: larger than the limit of %zu MiB. Check that it is the right file.", path,
+                       max_bytes >> 20);
     return !cause || LF_FAIL(error, "%s: cannot read: %s. Check the path.", path, strerror(cause));
 }
 
@@ -97,7 +99,8 @@ char *lf_verified_path(const char *folder, const char *name, uint32_t checksum, 
     if (has_checksum(path, checksum)) return lf_copy(path);
     if (has_checksum(previous, checksum)) return lf_copy(previous);
     lf_set_error(error, "%s: %s. Restore the file, or run the command that wrote it again.", path,
-                 lf_exists(path) ? "damaged, truncated or edited: its checksum differs from the recorded one" : "missing");
+                 lf_exists(path) ? "damaged, truncated or edited: its checksum differs from the recorded one"
+                                 : "missing");
     return NULL;
 }
 
@@ -110,9 +113,11 @@ static int open_locked(const char *temporary, const char *path, lf_error *error)
     }
     struct stat held, named;
     bool busy = flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
-    if (!busy && fstat(descriptor, &held) == 0 && stat(temporary, &named) == 0 && held.st_ino == named.st_ino) return descriptor;
+    if (!busy && fstat(descriptor, &held) == 0 && stat(temporary, &named) == 0 && held.st_ino == named.st_ino)
+        return descriptor;
     close(descriptor);
-    lf_set_error(error, "%s: another laneforge run is writing here. Wait for it, or choose another place with -o.", path);
+    lf_set_error(error, "%s: another laneforge run is writing here. Wait for it, or choose another place with -o.",
+                 path);
     return -1;
 }
 
@@ -124,13 +129,15 @@ lf_output *lf_outputs_reopen(lf_outputs *outputs, const char *folder, const char
     if (!lf_make_folder(*parent ? parent : ".", error)) return NULL;
     struct stat status;
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) {
-        lf_set_error(error, "%s: cannot write: it is a folder or a device, not a file. Choose another place with -o.", path);
+        lf_set_error(error, "%s: cannot write: it is a folder or a device, not a file. Choose another place with -o.",
+                     path);
         return NULL;
     }
     int descriptor = open_locked(temporary, path, error);
     if (descriptor < 0) return NULL;
     lf_output *output = &outputs->files[outputs->count++];
-    *output = (lf_output){.path = lf_copy(path), .temporary = lf_copy(temporary), .stream = fdopen(descriptor, "r+b"), .resumable = true};
+    *output = (lf_output){
+        .path = lf_copy(path), .temporary = lf_copy(temporary), .stream = fdopen(descriptor, "r+b"), .resumable = true};
     if (!output->stream) lf_out_of_memory();
     return output;
 }
@@ -146,8 +153,8 @@ lf_output *lf_outputs_open(lf_outputs *outputs, const char *folder, const char *
 bool lf_output_rewind(lf_output *output, uint64_t bytes, uint32_t checksum) {
     if (fseeko(output->stream, 0, SEEK_SET) != 0) return false;
     output->bytes = sum_stream(output->stream, bytes, &output->checksum);
-    return output->bytes == bytes && output->checksum == checksum && fseeko(output->stream, (off_t)bytes, SEEK_SET) == 0 &&
-           ftruncate(fileno(output->stream), (off_t)bytes) == 0;
+    return output->bytes == bytes && output->checksum == checksum &&
+           fseeko(output->stream, (off_t)bytes, SEEK_SET) == 0 && ftruncate(fileno(output->stream), (off_t)bytes) == 0;
 }
 
 void lf_output_write(lf_output *output, const void *bytes, size_t count) {
@@ -167,7 +174,8 @@ bool lf_output_flush(lf_output *output, lf_error *error) {
     return !output->failure || cannot_write(output->path, output->failure, error);
 }
 
-bool lf_outputs_add(lf_outputs *outputs, const char *folder, const char *name, const lf_text *content, lf_error *error) {
+bool lf_outputs_add(lf_outputs *outputs, const char *folder, const char *name, const lf_text *content,
+                    lf_error *error) {
     lf_output *output = lf_outputs_open(outputs, folder, name, error);
     if (output) lf_output_write(output, content->data, content->length);
     return output != NULL;
@@ -194,7 +202,8 @@ bool lf_outputs_commit(lf_outputs *outputs, lf_error *error) {
     for (size_t i = 0; i < outputs->count; i++) {
         lf_output *output = &outputs->files[i];
         if (!lf_output_flush(output, error)) return false;
-        if (!outputs->unsynced && fdatasync(fileno(output->stream)) != 0 && errno != EINVAL) return cannot_write(output->path, errno, error);
+        if (!outputs->unsynced && fdatasync(fileno(output->stream)) != 0 && errno != EINVAL)
+            return cannot_write(output->path, errno, error);
     }
     sigset_t all, before;
     sigfillset(&all);

@@ -33,7 +33,11 @@ typedef struct {
 } lf_output;
 
 /* The files of one result, which replace their earlier versions together. Start from {0}. */
-typedef struct { lf_output files[8]; size_t count; bool unsynced; /* skip the wait for the disk */ } lf_outputs;
+typedef struct {
+    lf_output files[8];
+    size_t count;
+    bool unsynced; /* skip the wait for the disk */
+} lf_outputs;
 
 /* With a NULL folder, `name` is the whole path. Missing folders are created. NULL on failure. */
 lf_output *lf_outputs_open(lf_outputs *outputs, const char *folder, const char *name, lf_error *error);

@@ -14,16 +14,20 @@ json_t *lf_json_document(const char *format, int version) {
 static bool too_deep(const char *text) {
     int depth = 0;
     for (bool quoted = false; *text && depth <= LF_MAX_JSON_DEPTH; text++) {
-        if (*text == '\\' && text[1]) text++;
-        else if (*text == '"') quoted = !quoted;
-        else if (!quoted) depth += (*text == '[' || *text == '{') - (*text == ']' || *text == '}');
+        if (*text == '\\' && text[1])
+            text++;
+        else if (*text == '"')
+            quoted = !quoted;
+        else if (!quoted)
+            depth += (*text == '[' || *text == '{') - (*text == ']' || *text == '}');
     }
     return depth > LF_MAX_JSON_DEPTH;
 }
 
 json_t *lf_json_parse(const char *path, const lf_text *content, lf_error *error) {
     if (too_deep(content->data)) {
-        lf_set_error(error, "%s: JSON nested deeper than the limit of %d. Check that it is the right file.", path, LF_MAX_JSON_DEPTH);
+        lf_set_error(error, "%s: JSON nested deeper than the limit of %d. Check that it is the right file.", path,
+                     LF_MAX_JSON_DEPTH);
         return NULL;
     }
     size_t mark = strncmp(content->data, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
@@ -38,7 +42,8 @@ json_t *lf_json_parse(const char *path, const lf_text *content, lf_error *error)
 
 json_t *lf_json_read(const char *path, const char *format, int newest, lf_error *error) {
     LF_SCOPED_TEXT content = {0};
-    LF_SCOPED_JSON *document = lf_read_file(path, LF_MAX_JSON_BYTES, &content, error) ? lf_json_parse(path, &content, error) : NULL;
+    LF_SCOPED_JSON *document =
+        lf_read_file(path, LF_MAX_JSON_BYTES, &content, error) ? lf_json_parse(path, &content, error) : NULL;
     if (!document) return NULL;
     const char *found = lf_json_get_text(document, "format");
     json_int_t version = json_integer_value(json_object_get(document, "format_version"));
@@ -47,8 +52,10 @@ json_t *lf_json_read(const char *path, const char *format, int newest, lf_error 
     else if (version < 1)
         lf_set_error(error, "%s: no integer format_version. Use a file that laneforge wrote.", path);
     else if (version > newest)
-        lf_set_error(error, "%s: format_version %lld is newer than this laneforge reads (%d). Upgrade laneforge.", path, version, newest);
-    else return json_incref(document);
+        lf_set_error(error, "%s: format_version %lld is newer than this laneforge reads (%d). Upgrade laneforge.", path,
+                     version, newest);
+    else
+        return json_incref(document);
     return NULL;
 }
 
@@ -78,16 +85,23 @@ static uint32_t content_checksum(const json_t *value) {
     }
     for (void *at = json_object_iter((json_t *)value); at; at = json_object_iter_next((json_t *)value, at)) {
         const char *key = json_object_iter_key(at);
-        if (strcmp(key, "seal") != 0) sum += lf_checksum(content_checksum(json_object_iter_value(at)), key, strlen(key));
+        if (strcmp(key, "seal") != 0)
+            sum += lf_checksum(content_checksum(json_object_iter_value(at)), key, strlen(key));
     }
     return sum;
 }
 
-void lf_json_seal(json_t *document) { json_object_set_new(document, "seal", lf_json_checksum(content_checksum(document))); }
+void lf_json_seal(json_t *document) {
+    json_object_set_new(document, "seal", lf_json_checksum(content_checksum(document)));
+}
 
 bool lf_json_check_seal(const json_t *document, const char *path, lf_error *error) {
-    return (*lf_json_get_text(document, "seal") && lf_json_get_checksum(document, "seal") == content_checksum(document)) ||
-           LF_FAIL(error, "%s: damaged or edited: its content does not match its checksum. Restore the file, or run the command that wrote it again.", path);
+    return (*lf_json_get_text(document, "seal") &&
+            lf_json_get_checksum(document, "seal") == content_checksum(document)) ||
+           LF_FAIL(error,
+                   "%s: damaged or edited: its content does not match its checksum. Restore the file, or run the "
+                   "command that wrote it again.",
+                   path);
 }
 
 json_t *lf_json_number(double value) { return isfinite(value) ? json_real(value) : json_null(); }

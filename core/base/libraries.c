@@ -33,6 +33,7 @@ void lf_libraries_prepare(void) {
 char *lf_library_versions(void) {
     int major, minor, patch;
     nlopt_version(&major, &minor, &patch);
-    return lf_format("GLPK %s\nNLopt %d.%d.%d\nlibsvm %d.%d\nGSL %s\n%s\nJansson %s\nzlib %s\nvector code: %s\n", glp_version(), major, minor, patch,
-                     libsvm_version / 100, libsvm_version % 100, gsl_version, openblas_get_config(), jansson_version_str(), zlibVersion(), lf_simd_name());
+    return lf_format("GLPK %s\nNLopt %d.%d.%d\nlibsvm %d.%d\nGSL %s\n%s\nJansson %s\nzlib %s\nvector code: %s\n",
+                     glp_version(), major, minor, patch, libsvm_version / 100, libsvm_version % 100, gsl_version,
+                     openblas_get_config(), jansson_version_str(), zlibVersion(), lf_simd_name());
 }

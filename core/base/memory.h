@@ -21,7 +21,7 @@ void *lf_resize(void *block, size_t count, size_t size) __attribute__((returns_n
 static inline void *lf_grow(void *items, size_t count, size_t size) {
     return (count & (count - 1)) == 0 ? lf_resize(items, count ? 2 * count : 1, size) : items;
 }
-#define LF_APPEND(items, count, ...) \
+#define LF_APPEND(items, count, ...)                                                                                   \
     ((items) = lf_grow(items, count, sizeof *(items)), (items)[count] = (__VA_ARGS__), (void)(count)++)
 
 static inline void lf_free_scoped(void *variable) { free(*(void **)variable); }

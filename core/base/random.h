@@ -6,10 +6,22 @@
 #include <stddef.h>
 #include <stdint.h>
 
-typedef struct { uint64_t state; } lf_random;
+typedef struct {
+    uint64_t state;
+} lf_random;
 
 /* Stored data depends on these values: add to the end only. */
-typedef enum { LF_FOR_TESTS, LF_FOR_FIT, LF_FOR_SCENARIO, LF_FOR_SPLIT, LF_FOR_TRAINING, LF_FOR_DAGGER, LF_FOR_BOUNDARY, LF_FOR_EPISODE, LF_FOR_EXPLORATION } lf_purpose;
+typedef enum {
+    LF_FOR_TESTS,
+    LF_FOR_FIT,
+    LF_FOR_SCENARIO,
+    LF_FOR_SPLIT,
+    LF_FOR_TRAINING,
+    LF_FOR_DAGGER,
+    LF_FOR_BOUNDARY,
+    LF_FOR_EPISODE,
+    LF_FOR_EXPLORATION
+} lf_purpose;
 
 static inline uint64_t lf_mix(uint64_t bits) {
     bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9U;

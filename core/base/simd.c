@@ -11,7 +11,8 @@ static lf_simd level;
 static void detect(void) {
 #ifdef __x86_64__
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) level = LF_SIMD_AVX2;
-    if (level == LF_SIMD_AVX2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl"))
+    if (level == LF_SIMD_AVX2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512vl"))
         level = LF_SIMD_AVX512;
 #endif
     const char *wish = getenv("LANEFORGE_SIMD");

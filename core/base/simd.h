@@ -18,7 +18,7 @@ const char *lf_simd_name(void);
 #define LF_SIMD_DECLARE(type, name) type name##_base, name##_avx2, name##_avx512
 
 #ifdef __x86_64__
-#define LF_SIMD_PICK(name) \
+#define LF_SIMD_PICK(name)                                                                                             \
     (lf_simd_level() == LF_SIMD_AVX512 ? name##_avx512 : lf_simd_level() == LF_SIMD_AVX2 ? name##_avx2 : name##_base)
 #else
 #define LF_SIMD_PICK(name) name##_base

@@ -79,8 +79,10 @@ void lf_text_exact(lf_text *text, double value) {
 }
 
 void lf_text_cell(lf_text *text, double value) {
-    if (isfinite(value)) lf_text_printf(text, ",%.9g", value);
-    else lf_text_add(text, ",");
+    if (isfinite(value))
+        lf_text_printf(text, ",%.9g", value);
+    else
+        lf_text_add(text, ",");
 }
 
 void lf_text_csv(lf_text *text, const char *string) {
@@ -100,8 +102,10 @@ void lf_text_csv(lf_text *text, const char *string) {
 void lf_text_markup(lf_text *text, const char *string) {
     LF_SCOPED char *clean = lf_as_utf8(string);
     for (const char *c = clean; *c; c++) {
-        if (strchr("<>&\"'", *c)) lf_text_printf(text, "&#%d;", *c);
-        else lf_text_bytes(text, (unsigned char)*c < ' ' ? " " : c, 1); /* XML forbids control characters. */
+        if (strchr("<>&\"'", *c))
+            lf_text_printf(text, "&#%d;", *c);
+        else
+            lf_text_bytes(text, (unsigned char)*c < ' ' ? " " : c, 1); /* XML forbids control characters. */
     }
 }
 
@@ -134,12 +138,16 @@ char *lf_as_utf8(const char *string) {
 
 char *lf_trim(char *string) {
     static const char no_break[] = "\xc2\xa0";
-    while (isspace((unsigned char)*string) || strncmp(string, no_break, 2) == 0) string += *string == no_break[0] ? 2 : 1;
+    while (isspace((unsigned char)*string) || strncmp(string, no_break, 2) == 0)
+        string += *string == no_break[0] ? 2 : 1;
     char *end = string + strlen(string);
     while (end > string) {
-        if (isspace((unsigned char)end[-1])) end--;
-        else if (end - string >= 2 && memcmp(end - 2, no_break, 2) == 0) end -= 2;
-        else break;
+        if (isspace((unsigned char)end[-1]))
+            end--;
+        else if (end - string >= 2 && memcmp(end - 2, no_break, 2) == 0)
+            end -= 2;
+        else
+            break;
     }
     *end = '\0';
     return string;

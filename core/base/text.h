@@ -4,7 +4,10 @@
 #include "core/base/error.h"
 
 /* Start from {0}. `data` is NUL-terminated once anything has been added. */
-typedef struct { char *data; size_t length, capacity; } lf_text;
+typedef struct {
+    char *data;
+    size_t length, capacity;
+} lf_text;
 
 void lf_text_free(lf_text *text);
 #define LF_SCOPED_TEXT __attribute__((cleanup(lf_text_free))) lf_text

@@ -1,7 +1,9 @@
 #include "core/math/idm.h"
 
-const char *const lf_idm_names[] = {[LF_V0] = "v0", [LF_S0] = "s0", [LF_T] = "T", [LF_A] = "a", [LF_B] = "b", [LF_DELTA] = "delta"};
-const char *const lf_idm_units[] = {[LF_V0] = "m/s", [LF_S0] = "m", [LF_T] = "s", [LF_A] = "m/s²", [LF_B] = "m/s²", [LF_DELTA] = "no unit"};
+const char *const lf_idm_names[] = {
+    [LF_V0] = "v0", [LF_S0] = "s0", [LF_T] = "T", [LF_A] = "a", [LF_B] = "b", [LF_DELTA] = "delta"};
+const char *const lf_idm_units[] = {
+    [LF_V0] = "m/s", [LF_S0] = "m", [LF_T] = "s", [LF_A] = "m/s²", [LF_B] = "m/s²", [LF_DELTA] = "no unit"};
 
 const lf_idm lf_idm_default = {{30, 2, 1.5, 1, 1.5, 4}};
 const lf_idm_bounds lf_idm_plausible = {.low = {{0.1, 1, 0.6, 0.5, 1, 1}}, .high = {{200, 6, 3, 3, 4, 10}}};
@@ -22,6 +24,7 @@ double lf_idm_string_margin(const lf_idm *idm, double speed) {
 }
 
 lf_idm lf_idm_clamp(lf_idm idm, const lf_idm_bounds *bounds) {
-    for (int p = 0; p < LF_IDM_PARAMETERS; p++) idm.value[p] = lf_clamp(idm.value[p], bounds->low.value[p], bounds->high.value[p]);
+    for (int p = 0; p < LF_IDM_PARAMETERS; p++)
+        idm.value[p] = lf_clamp(idm.value[p], bounds->low.value[p], bounds->high.value[p]);
     return idm;
 }

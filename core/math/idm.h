@@ -17,7 +17,9 @@ typedef union {
     double value[LF_IDM_PARAMETERS];
 } lf_idm;
 
-typedef struct { lf_idm low, high; } lf_idm_bounds;
+typedef struct {
+    lf_idm low, high;
+} lf_idm_bounds;
 
 extern const char *const lf_idm_names[LF_IDM_PARAMETERS];
 extern const char *const lf_idm_units[LF_IDM_PARAMETERS];
@@ -26,7 +28,9 @@ extern const lf_idm lf_idm_default;
 /* The only values that anything drives with: a best fit is often no sane driver. */
 extern const lf_idm_bounds lf_idm_plausible;
 
-static inline double lf_clamp(double value, double low, double high) { return value < low ? low : value > high ? high : value; }
+static inline double lf_clamp(double value, double low, double high) {
+    return value < low ? low : value > high ? high : value;
+}
 
 /* `gap` is bumper to bumper; INFINITY for a free road. */
 static inline double lf_idm_acceleration(const lf_idm *idm, double speed, double gap, double leader_speed) {

@@ -6,14 +6,16 @@ lf_polynomial lf_quintic(lf_motion from, lf_motion to, double duration) {
     return (lf_polynomial){{from.x, from.v, from.a / 2,
                             (20 * d - (12 * from.v + 8 * to.v) * t - (3 * from.a - to.a) * t * t) / (2 * t3),
                             (-30 * d + (16 * from.v + 14 * to.v) * t + (3 * from.a - 2 * to.a) * t * t) / (2 * t3 * t),
-                            (12 * d - 6 * (from.v + to.v) * t - (from.a - to.a) * t * t) / (2 * t3 * t * t)}, t};
+                            (12 * d - 6 * (from.v + to.v) * t - (from.a - to.a) * t * t) / (2 * t3 * t * t)},
+                           t};
 }
 
 lf_polynomial lf_quartic(lf_motion from, double end_speed, double end_acceleration, double duration) {
     double t = duration, gain = end_speed - from.v;
     if (t <= 0) return (lf_polynomial){{from.x, from.v, from.a / 2}, 0};
     return (lf_polynomial){{from.x, from.v, from.a / 2, (3 * gain - (2 * from.a + end_acceleration) * t) / (3 * t * t),
-                            ((from.a + end_acceleration) * t - 2 * gain) / (4 * t * t * t)}, t};
+                            ((from.a + end_acceleration) * t - 2 * gain) / (4 * t * t * t)},
+                           t};
 }
 
 double lf_jerk_integral(const lf_polynomial *p) {

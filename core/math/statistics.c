@@ -26,7 +26,8 @@ double lf_quantile(const double *values, size_t count, double share) {
 lf_estimate lf_mean_estimate(const double *values, size_t count) {
     LF_SCOPED double *finite = finite_copy(values, &count);
     double mean = count ? gsl_stats_mean(finite, 1, count) : NAN, n = (double)count;
-    double reach = count > 1 ? gsl_cdf_tdist_Pinv(0.975, n - 1) * gsl_stats_sd_m(finite, 1, count, mean) / sqrt(n) : NAN;
+    double reach =
+        count > 1 ? gsl_cdf_tdist_Pinv(0.975, n - 1) * gsl_stats_sd_m(finite, 1, count, mean) / sqrt(n) : NAN;
     return (lf_estimate){mean, mean - reach, mean + reach};
 }
 

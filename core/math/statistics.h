@@ -3,7 +3,9 @@
 #define LF_STATISTICS_H
 #include <stddef.h>
 
-typedef struct { double value, low, high; } lf_estimate;
+typedef struct {
+    double value, low, high;
+} lf_estimate;
 
 double lf_quantile(const double *values, size_t count, double share);
 /* With a 95% Student interval, for independent values. */

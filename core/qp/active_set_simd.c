@@ -7,7 +7,7 @@
 typedef double vector __attribute__((vector_size(LF_VECTOR_BYTES), may_alias));
 enum { WIDTH = sizeof(vector) / sizeof(double), UNROLL = 4 };
 
-/* A row whose part outside the active rows' span is below this share of it depends on them. */
+/* A row whose part outside the active rows' span is below this share of the terms that cancel is rounding. */
 static const double dependence = 1e-13;
 
 static double *factor_column(const lf_qp *qp, int j) { return qp->factor + (long)j * qp->capacity; }
@@ -39,7 +39,8 @@ static void combine(lf_qp *qp, const double *weights, int count) {
     for (int i = 0; i < vectors_for(count + 1); i += 2) {
         vector sums[2][2] = {{{0}}};
         for (int j = 0; j < count; j += 2) {
-            const vector *even = (const vector *)factor_column(qp, j) + i, *odd = (const vector *)factor_column(qp, j + 1) + i;
+            const vector *even = (const vector *)factor_column(qp, j) + i,
+                         *odd = (const vector *)factor_column(qp, j + 1) + i;
             double second = j + 1 < count ? weights[j + 1] : 0;
             sums[0][0] += weights[j] * even[0];
             sums[0][1] += weights[j] * even[1];
@@ -70,12 +71,15 @@ static double solve(lf_qp *qp, int count) {
     return energy;
 }
 
-/* Sets `direction` to how the active rows make up this row. Returns the size of what they cannot, or 0 if that is rounding. */
+/* Sets `direction` to how the active rows make up this row. Returns the size of what they cannot, or 0 if that is
+ * rounding. */
 static double project(lf_qp *qp, int row, int count) {
     const double *values = column(qp, row);
     for (int i = 0; i < count; i++) qp->right[i] = values[qp->active[i]];
-    double rest = values[row] - solve(qp, count);
-    return rest > dependence * values[row] && count + LF_QP_SPARE < qp->capacity ? rest : 0;
+    double rest = values[row] - solve(qp, count), cancelled = values[row];
+#pragma omp simd reduction(+ : cancelled)
+    for (int i = 0; i < count; i++) cancelled += qp->direction[i] * qp->direction[i] * qp->diagonal[i];
+    return rest > dependence * cancelled && count + LF_QP_SPARE < qp->capacity ? rest : 0;
 }
 
 /* After `project`, appends the row: J gains the column (-direction, 1) / sqrt(rest). */
@@ -87,6 +91,7 @@ static void place(lf_qp *qp, int at, int row, double side, double rest) {
     added[at] = scale;
     qp->active[at] = row;
     qp->side[at] = side;
+    qp->diagonal[at] = column(qp, row)[row];
 }
 
 /* A Householder reflection gathers the row's entries of J into the last column, which then goes. The last active
@@ -112,10 +117,13 @@ static void drop(lf_qp *qp, int at) {
     }
     qp->active[at] = qp->active[last];
     qp->side[at] = qp->side[last];
+    qp->diagonal[at] = qp->diagonal[last];
     qp->multiplier[at] = qp->multiplier[last];
 }
 
-static double bound(const lf_qp *qp, int i, const double *lower, const double *upper) { return (qp->side[i] > 0 ? lower : upper)[qp->active[i]]; }
+static double bound(const lf_qp *qp, int i, const double *lower, const double *upper) {
+    return (qp->side[i] > 0 ? lower : upper)[qp->active[i]];
+}
 
 static void update_rows(lf_qp *qp) {
     for (int first = 0; first < qp->padded_rows; first += UNROLL * WIDTH) {
@@ -131,7 +139,8 @@ static void update_rows(lf_qp *qp) {
         for (int u = 0; u < UNROLL; u++) ((vector *)(qp->rows + first))[u] = sums[u];
     }
     qp->cost = qp->problem.free_cost;
-    for (int i = 0; i < qp->count; i++) qp->cost += qp->multiplier[i] * (qp->rows[qp->active[i]] - qp->free_rows[qp->active[i]]) / 2;
+    for (int i = 0; i < qp->count; i++)
+        qp->cost += qp->multiplier[i] * (qp->rows[qp->active[i]] - qp->free_rows[qp->active[i]]) / 2;
 }
 
 /* Keeps what is still of use in the last active set, and leaves feasible multipliers for it. */
@@ -169,7 +178,9 @@ static void refine(lf_qp *qp, const double *lower, const double *upper) {
     for (int i = 0; i < qp->count; i++) qp->multiplier[i] += qp->direction[i];
 }
 
-static inline double violation(double value, double lower, double upper) { return lower - value > value - upper ? lower - value : value - upper; }
+static inline double violation(double value, double lower, double upper) {
+    return lower - value > value - upper ? lower - value : value - upper;
+}
 
 /* -1 if every row is within tolerance. */
 static int most_violated(const lf_qp *qp, const double *lower, const double *upper) {
@@ -229,7 +240,8 @@ lf_qp_status LF_SIMD_NAME(lf_qp_iterate)(lf_qp *qp, const double *lower, const d
     restart(qp, lower, upper);
     for (int iteration = 0, refinements = 0; iteration < 10 * qp->capacity && refinements < 20; iteration++) {
         update_rows(qp);
-        if (!isfinite(qp->cost)) break;
+        if (!(qp->cost >= qp->problem.free_cost - 1e-3 * (1 + fabs(qp->problem.free_cost))))
+            break; /* The factor is spoiled. */
         /* The cost is a lower bound that only rises. */
         if (qp->cost > cutoff) return LF_QP_CUT_OFF;
         int row = most_violated(qp, lower, upper);
@@ -237,7 +249,8 @@ lf_qp_status LF_SIMD_NAME(lf_qp_iterate)(lf_qp *qp, const double *lower, const d
         if (is_active(qp, row)) {
             refine(qp, lower, upper);
             refinements++;
-        } else if (!activate(qp, row, qp->rows[row] < lower[row] ? 1 : -1, violation(qp->rows[row], lower[row], upper[row]))) {
+        } else if (!activate(qp, row, qp->rows[row] < lower[row] ? 1 : -1,
+                             violation(qp->rows[row], lower[row], upper[row]))) {
             return LF_QP_INFEASIBLE;
         }
     }

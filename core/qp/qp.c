@@ -5,21 +5,34 @@
 
 static int padded(int count) { return (count + LF_QP_BLOCK - 1) / LF_QP_BLOCK * LF_QP_BLOCK; }
 
-static double *doubles(int rows, int columns) { return lf_alloc_aligned((size_t)rows * (size_t)columns, sizeof(double)); }
+static double *doubles(int rows, int columns) {
+    return lf_alloc_aligned((size_t)rows * (size_t)columns, sizeof(double));
+}
 
 lf_qp *lf_qp_create(int max_rows, int variables) {
     lf_qp *qp = lf_alloc(1, sizeof *qp);
     int rows = padded(max_rows), capacity = (variables + LF_QP_SPARE + 16) / 16 * 16;
-    *qp = (lf_qp){.iterate = LF_SIMD_PICK(lf_qp_iterate), .capacity = capacity, .free_rows = doubles(1, rows), .rows = doubles(1, rows),
-                  .columns = doubles(rows, rows), .has_column = lf_alloc((size_t)rows, sizeof(bool)), .active = lf_alloc((size_t)capacity, sizeof(int)),
-                  .side = doubles(1, capacity), .multiplier = doubles(1, capacity), .factor = doubles(capacity, capacity),
-                  .right = doubles(1, capacity), .weights = doubles(1, capacity), .direction = doubles(1, capacity)};
+    *qp = (lf_qp){.iterate = LF_SIMD_PICK(lf_qp_iterate),
+                  .capacity = capacity,
+                  .free_rows = doubles(1, rows),
+                  .rows = doubles(1, rows),
+                  .columns = doubles(rows, rows),
+                  .has_column = lf_alloc((size_t)rows, sizeof(bool)),
+                  .active = lf_alloc((size_t)capacity, sizeof(int)),
+                  .side = doubles(1, capacity),
+                  .diagonal = doubles(1, capacity),
+                  .multiplier = doubles(1, capacity),
+                  .factor = doubles(capacity, capacity),
+                  .right = doubles(1, capacity),
+                  .weights = doubles(1, capacity),
+                  .direction = doubles(1, capacity)};
     return qp;
 }
 
 void lf_qp_destroy(lf_qp *qp) {
     if (!qp) return;
-    void *blocks[] = {qp->free_rows, qp->rows, qp->columns, qp->has_column, qp->active, qp->side, qp->multiplier, qp->factor, qp->right, qp->weights, qp->direction, qp};
+    void *blocks[] = {qp->free_rows,  qp->rows,   qp->columns, qp->has_column, qp->active,    qp->side, qp->diagonal,
+                      qp->multiplier, qp->factor, qp->right,   qp->weights,    qp->direction, qp};
     for (size_t i = 0; i < LF_COUNT(blocks); i++) free(blocks[i]);
 }
 
@@ -33,7 +46,11 @@ void lf_qp_load(lf_qp *qp, const lf_qp_problem *problem, bool warm) {
     memcpy(qp->free_rows, problem->free_rows, (size_t)problem->rows * sizeof(double));
 }
 
-lf_qp_status lf_qp_solve(lf_qp *qp, const double *lower, const double *upper, double cutoff) { return qp->iterate(qp, lower, upper, cutoff); }
+lf_qp_status lf_qp_solve(lf_qp *qp, const double *lower, const double *upper, double cutoff) {
+    lf_qp_status status = qp->iterate(qp, lower, upper, cutoff);
+    /* A stall empties the active set, and with it the rounding that earlier solves left in the factor. */
+    return status == LF_QP_STALLED ? qp->iterate(qp, lower, upper, cutoff) : status;
+}
 
 const double *lf_qp_rows(const lf_qp *qp) { return qp->rows; }
 

@@ -22,6 +22,7 @@ struct lf_qp {
     int count, factored; /* active rows, and how many of them the factor covers */
     int *active;
     double *side; /* +1 at the lower bound, -1 at the upper */
+    double *diagonal; /* of K */
     double *multiplier; /* rows = free_rows + K[:, active] * multiplier, and multiplier * side >= 0 */
     /* J, with J J' = K[active, active]^-1, by columns of `capacity` doubles, each 0 past the active rows. Unlike
      * a triangular factor's, its products have no chains of dependent operations. */

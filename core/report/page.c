@@ -9,7 +9,8 @@
 
 enum { MAX_WARNINGS = 40 };
 
-static const char opening[] = "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"generator\" content=\"laneforge\">";
+static const char opening[] =
+    "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"generator\" content=\"laneforge\">";
 
 static const char style[] =
     "body{font:15px/1.5 system-ui,sans-serif;color:#1c2430;max-width:1100px;margin:2em auto;padding:0 1em}"
@@ -71,7 +72,8 @@ void lf_page_warnings(lf_text *page, const lf_warnings *warnings) {
     if (!warnings->count) return;
     lf_text_add(page, "<ul class=\"warnings\">");
     for (size_t i = 0; i < warnings->count && i < MAX_WARNINGS; i++) element(page, "li", warnings->lines[i]);
-    if (warnings->count > MAX_WARNINGS) lf_text_printf(page, "<li>%zu more are in the JSON file.</li>", warnings->count - MAX_WARNINGS);
+    if (warnings->count > MAX_WARNINGS)
+        lf_text_printf(page, "<li>%zu more are in the JSON file.</li>", warnings->count - MAX_WARNINGS);
     lf_text_add(page, "</ul>");
 }
 

@@ -10,8 +10,10 @@ static bool is_blank(char c) { return c == ' ' || c == '\t'; }
 bool lf_ends_in_quotes(const char *line) {
     bool quoted = false;
     for (const char *c = strchr(line, '"'); c; c = strchr(c + 1, '"')) {
-        if (quoted && c[1] == '"') c++;
-        else quoted = !quoted && (c == line || strchr(",;|\t ", c[-1])); /* An inch mark opens nothing. */
+        if (quoted && c[1] == '"')
+            c++;
+        else
+            quoted = !quoted && (c == line || strchr(",;|\t ", c[-1])); /* An inch mark opens nothing. */
     }
     return quoted;
 }
@@ -54,7 +56,18 @@ size_t lf_split_cells(char *line, char separator, char **cells) {
     }
 }
 
-typedef struct { size_t cells, numbers, texts; } census;
+typedef struct {
+    size_t cells, numbers, texts, units; /* among the texts */
+} census;
+
+static bool looks_like_unit(const char *cell) {
+    static const char *const units[] = {"s",   "sec", "ms",  "m",   "ft",  "feet", "mph",
+                                        "kph", "kmh", "mps", "deg", "rad", "%",    "g"};
+    return strchr("([", *cell) || (strchr(cell, '/') && strlen(cell) <= 8) ||
+           lf_find_name(cell, units, LF_COUNT(units)) >= 0;
+}
+
+static bool is_units_row(census row) { return !row.numbers && 2 * row.units > row.texts; }
 
 static census take_census(const char *line, char separator, char **cells, lf_decimal_marks *marks) {
     LF_SCOPED char *copy = lf_copy(line);
@@ -62,8 +75,10 @@ static census take_census(const char *line, char separator, char **cells, lf_dec
     for (size_t i = 0; i < LF_MIN(row.cells, LF_MAX_COLUMNS); i++) {
         double value, period;
         lf_cell_kind kind = lf_parse_cell(cells[i], marks, &value);
-        if (kind == LF_CELL_TEXT && !lf_parse_clock(cells[i], &value, &period)) row.texts++;
-        else row.numbers += kind != LF_CELL_MISSING;
+        bool text = kind == LF_CELL_TEXT && !lf_parse_clock(cells[i], &value, &period);
+        row.texts += text;
+        row.units += text && looks_like_unit(cells[i]);
+        row.numbers += !text && kind != LF_CELL_MISSING;
     }
     return row;
 }
@@ -87,7 +102,8 @@ static double plausibility(const census *rows, size_t count) {
     size_t width = usual_width(rows, count);
     double score = 0;
     for (size_t i = 0; i < count && width >= 2; i++)
-        score += (rows[i].cells == width ? 0.3 : 0) + (rows[i].cells >= 2 ? 1 - (double)rows[i].texts / (double)rows[i].cells : 0);
+        score += (rows[i].cells == width ? 0.3 : 0) +
+                 (rows[i].cells >= 2 ? 1 - (double)rows[i].texts / (double)rows[i].cells : 0);
     return score;
 }
 
@@ -108,7 +124,7 @@ static char choose_separator(char *const *sample, size_t count, char **cells, ce
     return best;
 }
 
-/* The header is the wordiest row above the first full row of numbers. */
+/* The header is the last of the wordiest rows above the first full row of numbers. */
 static long find_header(const census *rows, size_t count, size_t width) {
     long header = -1;
     size_t best = 0;
@@ -116,7 +132,7 @@ static long find_header(const census *rows, size_t count, size_t width) {
         census row = rows[i];
         if (row.cells >= width && 2 * row.numbers > width) break;
         size_t score = row.texts + (row.cells == width && 2 * row.texts > width ? LF_MAX_COLUMNS : 0);
-        if (row.texts > row.numbers && 2 * row.texts >= width && score > best) {
+        if (row.texts > row.numbers && 2 * row.texts >= width && score >= best && (header < 0 || !is_units_row(row))) {
             best = score;
             header = (long)i;
         }
@@ -133,7 +149,7 @@ lf_dialect lf_detect_dialect(char *const *sample, size_t count) {
     dialect.header = find_header(rows, count, dialect.width);
     size_t first = (size_t)(dialect.header + 1), numeric_rows = 0;
     if (dialect.header >= 0) {
-        if (first + 1 < count && !rows[first].numbers && rows[first].texts >= 2 && rows[first + 1].numbers) dialect.units = (long)first++;
+        if (first < count && is_units_row(rows[first])) dialect.units = (long)first++;
     } else {
         while (first < count && rows[first].cells < dialect.width && rows[first].texts) first++;
     }
@@ -143,6 +159,7 @@ lf_dialect lf_detect_dialect(char *const *sample, size_t count) {
         census row = take_census(sample[i], dialect.separator, cells, &dialect.marks);
         numeric_rows += row.numbers >= 2 && 2 * row.numbers >= row.texts;
     }
-    dialect.tabular = dialect.width >= 2 && 2 * numeric_rows >= count - first && (numeric_rows || (dialect.header >= 0 && dialect.separator != ' '));
+    dialect.tabular = dialect.width >= 2 && 2 * numeric_rows >= count - first &&
+                      (numeric_rows || (dialect.header >= 0 && dialect.separator != ' '));
     return dialect;
 }

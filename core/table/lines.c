@@ -64,14 +64,17 @@ static bool decode(lf_lines *lines, size_t count, lf_error *error) {
     if (!lines->converter) {
         output = mempcpy(output, input, count);
     } else {
-        if (iconv(lines->converter, &input, &count, &output, &room) == (size_t)-1 && (errno != EINVAL || lines->finished))
-            return LF_FAIL(error, "%s: damaged UTF-16 text after line %zu. Save the file again as UTF-8.", lines->path, lines->number);
+        if (iconv(lines->converter, &input, &count, &output, &room) == (size_t)-1 &&
+            (errno != EINVAL || lines->finished))
+            return LF_FAIL(error, "%s: damaged UTF-16 text after line %zu. Save the file again as UTF-8.", lines->path,
+                           lines->number);
         memmove(lines->raw, input, count);
         lines->raw_count = count;
     }
     if (memchr(first, 0, (size_t)(output - first))) {
         lines->binary = lines->total <= BLOCK;
-        return LF_FAIL(error, "%s: holds binary data, not text, after line %zu. Save it as CSV.", lines->path, lines->number);
+        return LF_FAIL(error, "%s: holds binary data, not text, after line %zu. Save it as CSV.", lines->path,
+                       lines->number);
     }
     lines->end += (size_t)(output - first);
     lines->text[lines->end] = '\0';
@@ -90,14 +93,20 @@ static bool refill(lf_lines *lines, lf_error *error) {
     const char *encoding = lines->total == 0 ? wide_encoding(lines->raw, (size_t)count) : NULL;
     if (encoding) {
         iconv_t converter = iconv_open("UTF-8", encoding);
-        if ((intptr_t)converter == -1) return LF_FAIL(error, "%s: this system cannot decode %s. Save the file as UTF-8.", lines->path, encoding);
+        if ((intptr_t)converter == -1)
+            return LF_FAIL(error, "%s: this system cannot decode %s. Save the file as UTF-8.", lines->path, encoding);
         lines->converter = converter;
     }
     lines->total += (uint64_t)count;
     lines->finished = count == 0;
-    if (lines->total > LF_MAX_TEXT_BYTES) return LF_FAIL(error, "%s: more than the limit of %lu GiB of text. Split the file.", lines->path, LF_MAX_TEXT_BYTES >> 30);
-    if (lines->total > FREE_EXPANSION && !gzdirect(lines->file) && lines->total / LF_MAX_EXPANSION > (uint64_t)gzoffset(lines->file))
-        return LF_FAIL(error, "%s: expands more than the limit of %lu times. If it is a real table, decompress it first.", lines->path, LF_MAX_EXPANSION);
+    if (lines->total > LF_MAX_TEXT_BYTES)
+        return LF_FAIL(error, "%s: more than the limit of %lu GiB of text. Split the file.", lines->path,
+                       LF_MAX_TEXT_BYTES >> 30);
+    if (lines->total > FREE_EXPANSION && !gzdirect(lines->file) &&
+        lines->total / LF_MAX_EXPANSION > (uint64_t)gzoffset(lines->file))
+        return LF_FAIL(error,
+                       "%s: expands more than the limit of %lu times. If it is a real table, decompress it first.",
+                       lines->path, LF_MAX_EXPANSION);
     return decode(lines, lines->raw_count + (size_t)count, error);
 }
 
@@ -110,7 +119,8 @@ lf_read lf_lines_next(lf_lines *lines, char **line, lf_error *error) {
         char *first = lines->text + lines->start;
         size_t length = strcspn(first, "\r\n");
         if (length > LF_MAX_LINE_BYTES || lines->number >= LF_MAX_ROWS) {
-            lf_set_error(error, "%s:%zu: past the limit of %lu bytes in a line or %lu lines. Check that it is the right file.",
+            lf_set_error(error,
+                         "%s:%zu: past the limit of %lu bytes in a line or %lu lines. Check that it is the right file.",
                          lines->path, lines->number + 1, LF_MAX_LINE_BYTES, LF_MAX_ROWS);
             return LF_READ_FAILED;
         }

@@ -9,7 +9,8 @@ static void make_header(char *header, size_t count, size_t rows, size_t columns)
     /* Magic, version 1.0, and the length of the description that follows. */
     static const char start[] = {'\x93', 'N', 'U', 'M', 'P', 'Y', 1, 0, LF_NPY_HEADER_BYTES - 10, 0};
     char description[LF_NPY_HEADER_BYTES - sizeof start];
-    snprintf(description, sizeof description, "{'descr': '<f4', 'fortran_order': False, 'shape': (%zu, %zu, %zu), }", count, rows, columns);
+    snprintf(description, sizeof description, "{'descr': '<f4', 'fortran_order': False, 'shape': (%zu, %zu, %zu), }",
+             count, rows, columns);
     memset(header, ' ', LF_NPY_HEADER_BYTES);
     mempcpy(mempcpy(header, start, sizeof start), description, strlen(description));
     header[LF_NPY_HEADER_BYTES - 1] = '\n';
@@ -27,9 +28,11 @@ FILE *lf_npy_open(const char *path, size_t count, size_t rows, size_t columns, l
     FILE *stream = fopen(path, "rb");
     struct stat status;
     if (stream && fread(found, sizeof found, 1, stream) == 1 && memcmp(found, expected, sizeof found) == 0 &&
-        fstat(fileno(stream), &status) == 0 && (size_t)status.st_size == sizeof found + count * rows * columns * sizeof(float))
+        fstat(fileno(stream), &status) == 0 &&
+        (size_t)status.st_size == sizeof found + count * rows * columns * sizeof(float))
         return stream;
     if (stream) fclose(stream);
-    lf_set_error(error, "%s: not a whole float32 array of shape (%zu, %zu, %zu). Generate the dataset again.", path, count, rows, columns);
+    lf_set_error(error, "%s: not a whole float32 array of shape (%zu, %zu, %zu). Generate the dataset again.", path,
+                 count, rows, columns);
     return NULL;
 }

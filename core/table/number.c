@@ -14,7 +14,8 @@ static bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 /* [-]digits[.digits], where one correctly rounded division gives the answer. Most cells are such. */
 static bool parse_short(const char *text, double *value) {
-    static const double tens[] = {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19};
+    static const double tens[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8,  1e9,
+                                  1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19};
     const char *first = text + (*text == '-'), *c = first, *point = NULL;
     uint64_t digits = 0;
     for (; is_digit(*c); c++) digits = 10 * digits + (uint64_t)(*c - '0');
@@ -62,8 +63,11 @@ static bool is_grouped(const char *text, size_t length, char mark) {
 
 /* Spells typographic minus signs and digit-group spaces in ASCII. */
 static bool to_ascii(const char *cell, char *plain, size_t size) {
-    static const struct { const char *from; char to; } forms[] = {
-        {"\xe2\x88\x92", '-'}, {"\xc2\xa0", ' '}, {"\xe2\x80\xaf", ' '}, {"\xe2\x80\x89", ' '}, {"\xe2\x80\x99", '\''}, {"\xa0", ' '}};
+    static const struct {
+        const char *from;
+        char to;
+    } forms[] = {{"\xe2\x88\x92", '-'}, {"\xc2\xa0", ' '},      {"\xe2\x80\xaf", ' '},
+                 {"\xe2\x80\x89", ' '}, {"\xe2\x80\x99", '\''}, {"\xa0", ' '}};
     size_t length = 0;
     cell += *cell == '\''; /* A spreadsheet's "keep as text" mark. */
     while (*cell && length + 1 < size) {
@@ -72,7 +76,8 @@ static bool to_ascii(const char *cell, char *plain, size_t size) {
         if (form < LF_COUNT(forms)) {
             plain[length++] = forms[form].to;
             cell += strlen(forms[form].from);
-        } else plain[length++] = *cell++;
+        } else
+            plain[length++] = *cell++;
     }
     plain[length] = '\0';
     return !*cell;
@@ -93,7 +98,8 @@ static bool parse_with_mark(const char *text, char decimal, double *value) {
 }
 
 static lf_cell_kind parse_unusual(const char *cell, lf_decimal_marks *marks, double *value) {
-    static const char *const missing[] = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "<na>", "\\N"};
+    static const char *const missing[] = {"",     "nan",  "-nan", "na", "n/a",  "#n/a",
+                                          "null", "none", "-",    "--", "<na>", "\\N"};
     char plain[128];
     *value = NAN;
     if (lf_find_name(cell, missing, LF_COUNT(missing)) >= 0) return LF_CELL_MISSING;
@@ -186,6 +192,7 @@ bool lf_parse_clock(const char *text, double *seconds, double *period) {
         text += 2;
     }
     *period = isnan(midnight) ? 86400 : 0;
-    *seconds = (isnan(midnight) ? 0 : midnight) + 3600.0 * parts[0] + 60.0 * parts[1] + parts[2] - zone_offset(text) + fraction;
+    *seconds = (isnan(midnight) ? 0 : midnight) + 3600.0 * parts[0] + 60.0 * parts[1] + parts[2] - zone_offset(text) +
+               fraction;
     return count >= 2 && parts[1] < 60 && parts[2] <= 60 && !isnan(*seconds);
 }

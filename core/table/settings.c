@@ -17,7 +17,8 @@ static const lf_setting *find_field(lf_schema schema, const char *name, const ch
     const lf_setting *nearest = schema.fields;
     for (size_t i = 0; i < schema.count; i++) {
         if (strcasecmp(name, schema.fields[i].name) == 0) return &schema.fields[i];
-        if (lf_edit_distance(name, schema.fields[i].name) < lf_edit_distance(name, nearest->name)) nearest = &schema.fields[i];
+        if (lf_edit_distance(name, schema.fields[i].name) < lf_edit_distance(name, nearest->name))
+            nearest = &schema.fields[i];
     }
     lf_set_error(error, "%s: unknown setting '%.60s'. Did you mean '%s'?", origin, name, nearest->name);
     return NULL;
@@ -32,27 +33,35 @@ static bool assign(const lf_setting *field, const char *text, const char *origin
         value = found % 2;
     } else if (field->kind != LF_SETTING_LIMIT || strcasecmp(text, "none") != 0) {
         if (!lf_parse_number(text, &value) || value < field->min || value > field->max)
-            return LF_FAIL(error, "%s: %s is '%.60s'. Give a number in the range %g to %g%s.", origin, field->name, text,
-                           field->min, field->max, field->kind == LF_SETTING_LIMIT ? ", or none" : "");
+            return LF_FAIL(error, "%s: %s is '%.60s'. Give a number in the range %g to %g%s.", origin, field->name,
+                           text, field->min, field->max, field->kind == LF_SETTING_LIMIT ? ", or none" : "");
     }
     *(double *)((char *)settings + field->offset) = value;
     return true;
 }
 
-bool lf_settings_from_json(lf_schema schema, const json_t *object, const char *origin, void *settings, lf_error *error) {
-    if (!json_is_object(object)) return LF_FAIL(error, "%s: the settings are missing. Use a file that laneforge wrote.", origin);
+bool lf_settings_from_json(lf_schema schema, const json_t *object, const char *origin, void *settings,
+                           lf_error *error) {
+    if (!json_is_object(object))
+        return LF_FAIL(error, "%s: the settings are missing. Use a file that laneforge wrote.", origin);
     for (void *at = json_object_iter((json_t *)object); at; at = json_object_iter_next((json_t *)object, at)) {
         const char *name = json_object_iter_key(at);
         const json_t *value = json_object_iter_value(at);
         if (strcmp(name, "format_version") == 0) {
             if (json_integer_value(value) == 1) continue;
-            return LF_FAIL(error, "%s: this laneforge reads settings of format_version 1 only. Upgrade laneforge.", origin);
+            return LF_FAIL(error, "%s: this laneforge reads settings of format_version 1 only. Upgrade laneforge.",
+                           origin);
         }
         const lf_setting *field = find_field(schema, name, origin, error);
         LF_SCOPED_TEXT text = {0};
-        if (json_is_number(value)) lf_text_exact(&text, json_number_value(value));
-        else if (json_is_boolean(value)) lf_text_add(&text, json_is_true(value) ? "yes" : "no");
-        else lf_text_add(&text, json_is_string(value) ? json_string_value(value) : json_is_null(value) ? "none" : "a list or object");
+        if (json_is_number(value))
+            lf_text_exact(&text, json_number_value(value));
+        else if (json_is_boolean(value))
+            lf_text_add(&text, json_is_true(value) ? "yes" : "no");
+        else
+            lf_text_add(&text, json_is_string(value) ? json_string_value(value)
+                               : json_is_null(value) ? "none"
+                                                     : "a list or object");
         if (!field || !assign(field, text.data, origin, settings, error)) return false;
     }
     return true;
@@ -62,7 +71,8 @@ json_t *lf_settings_to_json(lf_schema schema, const void *settings) {
     json_t *object = json_object();
     for (const lf_setting *field = schema.fields; field < schema.fields + schema.count; field++) {
         double value = lf_setting_value(field, settings);
-        json_object_set_new(object, field->name, field->kind == LF_SETTING_SWITCH ? json_boolean(value != 0) : lf_json_number(value));
+        json_object_set_new(object, field->name,
+                            field->kind == LF_SETTING_SWITCH ? json_boolean(value != 0) : lf_json_number(value));
     }
     return object;
 }
@@ -82,7 +92,8 @@ static int take_pair(void *user, const char *section, const char *name, const ch
     context->failed = !field || !assign(field, value, context->origin, context->settings, context->error);
     if (context->failed) return 0;
     bool *seen = &context->seen[field - context->schema.fields];
-    if (*seen) lf_set_error(context->error, "%s: %s is set twice. Remove one of the lines.", context->origin, field->name);
+    if (*seen)
+        lf_set_error(context->error, "%s: %s is set twice. Remove one of the lines.", context->origin, field->name);
     context->failed = *seen;
     *seen = true;
     return !context->failed;
@@ -98,7 +109,8 @@ static bool parse_lines(lf_schema schema, const char *path, char *content, void 
         LF_SCOPED char *origin = lf_format("%s:%zu", path, number);
         line_context context = {schema, settings, origin, seen, false, error};
         if (strlen(line) < 150 && ini_parse_string(line, take_pair, &context) == 0) continue;
-        return !context.failed && LF_FAIL(error, "%s: cannot read '%.60s'. Write one setting per line, as name = value.", origin, line);
+        return !context.failed &&
+               LF_FAIL(error, "%s: cannot read '%.60s'. Write one setting per line, as name = value.", origin, line);
     }
     return true;
 }
@@ -112,9 +124,12 @@ bool lf_settings_read(lf_schema schema, const char *path, void *settings, lf_err
     for (char *line; (read = lf_lines_next(lines, &line, error)) == LF_READ_OK && content.length <= LF_MAX_LINE_BYTES;)
         lf_text_printf(&content, "%s\n", line);
     lf_lines_close(lines);
-    if (read == LF_READ_OK) return LF_FAIL(error, "%s: larger than the limit of 1 MiB for settings. Check that it is the right file.", path);
+    if (read == LF_READ_OK)
+        return LF_FAIL(error, "%s: larger than the limit of 1 MiB for settings. Check that it is the right file.",
+                       path);
     if (read == LF_READ_FAILED) return false;
-    if (content.data[strspn(content.data, " \t\n")] != '{') return parse_lines(schema, path, content.data, settings, error);
+    if (content.data[strspn(content.data, " \t\n")] != '{')
+        return parse_lines(schema, path, content.data, settings, error);
     LF_SCOPED_JSON *object = lf_json_parse(path, &content, error);
     return object && lf_settings_from_json(schema, object, path, settings, error);
 }

@@ -3,7 +3,11 @@
 #define LF_SETTINGS_H
 #include "core/base/json.h"
 
-typedef enum { LF_SETTING_NUMBER, LF_SETTING_LIMIT /* may be "none": infinity */, LF_SETTING_SWITCH /* 0 or 1 */ } lf_setting_kind;
+typedef enum {
+    LF_SETTING_NUMBER,
+    LF_SETTING_LIMIT /* may be "none": infinity */,
+    LF_SETTING_SWITCH /* 0 or 1 */
+} lf_setting_kind;
 
 /* One double of a settings struct. */
 typedef struct {
@@ -13,7 +17,10 @@ typedef struct {
     lf_setting_kind kind;
 } lf_setting;
 
-typedef struct { const lf_setting *fields; size_t count; } lf_schema;
+typedef struct {
+    const lf_setting *fields;
+    size_t count;
+} lf_schema;
 
 /* Changes the settings that the file names. It holds `name = value` lines, or one JSON object. */
 bool lf_settings_read(lf_schema schema, const char *path, void *settings, lf_error *error);

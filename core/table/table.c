@@ -30,7 +30,8 @@ static lf_read join_quoted_lines(lf_table *table, char **record, lf_error *error
         lf_read read = lf_lines_next(table->lines, record, error);
         if (read == LF_READ_FAILED) return read;
         if (read == LF_READ_END || parts > 100 || table->joined.length > LF_MAX_LINE_BYTES) {
-            lf_set_error(error, "%s:%zu: a quote opens here and never closes. Close or remove it.", table->path, table->line);
+            lf_set_error(error, "%s:%zu: a quote opens here and never closes. Close or remove it.", table->path,
+                         table->line);
             return LF_READ_FAILED;
         }
         lf_text_printf(&table->joined, "\n%s", *record);
@@ -64,14 +65,21 @@ static bool name_columns(lf_table *table, lf_error *error) {
     if (dialect->header >= 0) {
         char *header = table->sample[dialect->header];
         table->header_line = lf_copy(header);
-        dialect->width = lf_split_cells(header + (header[0] == '#' && header[1] != dialect->separator), dialect->separator, table->cells);
+        /* A leading # marks the header as a comment, unless it is the first column's name. */
+        LF_SCOPED char *whole = lf_copy(header);
+        bool is_name = header[0] == '#' && header[1] == dialect->separator &&
+                       lf_split_cells(whole, dialect->separator, table->cells) == dialect->width;
+        dialect->width = lf_split_cells(header + (header[0] == '#' && !is_name), dialect->separator, table->cells);
     }
     if (dialect->width > LF_MAX_COLUMNS)
-        return LF_FAIL(error, "%s: more than the limit of %lu columns. Remove those that are not needed.", table->path, LF_MAX_COLUMNS);
+        return LF_FAIL(error, "%s: more than the limit of %lu columns. Remove those that are not needed.", table->path,
+                       LF_MAX_COLUMNS);
     table->names = lf_alloc(dialect->width, sizeof *table->names);
     for (size_t i = 0; i < dialect->width; i++)
-        table->names[i] = dialect->header >= 0 && *table->cells[i] ? lf_as_utf8(table->cells[i]) : lf_format("column %zu", i + 1);
-    size_t units = dialect->units < 0 ? 0 : lf_split_cells(table->sample[dialect->units], dialect->separator, table->cells);
+        table->names[i] =
+            dialect->header >= 0 && *table->cells[i] ? lf_as_utf8(table->cells[i]) : lf_format("column %zu", i + 1);
+    size_t units =
+        dialect->units < 0 ? 0 : lf_split_cells(table->sample[dialect->units], dialect->separator, table->cells);
     for (size_t i = 0; i < LF_MIN(units, dialect->width); i++) {
         LF_SCOPED char *name = table->names[i];
         LF_SCOPED char *unit = lf_as_utf8(table->cells[i]);
@@ -90,10 +98,13 @@ lf_table *lf_table_open(const char *path, bool *no_table, lf_error *error) {
     table->dialect = lf_detect_dialect(table->sample, table->sample_count);
     /* A caller that insists on this file gets a more precise error from the cell at fault. */
     bool tabular = table->dialect.tabular || (!no_table && table->dialect.header >= 0 && table->dialect.width >= 2);
-    if (no_table) *no_table = sampled ? !tabular : table->lines && (lf_lines_binary(table->lines) || (table->sample_count && !tabular));
+    if (no_table)
+        *no_table =
+            sampled ? !tabular : table->lines && (lf_lines_binary(table->lines) || (table->sample_count && !tabular));
     if (sampled && !tabular)
-        lf_set_error(error, "%s: %s. Give a table with a row per line and commas, semicolons, tabs or spaces between its cells.",
-                     path, table->sample_count ? "no table of numbers found" : "the file is empty");
+        lf_set_error(
+            error, "%s: %s. Give a table with a row per line and commas, semicolons, tabs or spaces between its cells.",
+            path, table->sample_count ? "no table of numbers found" : "the file is empty");
     if (sampled && tabular && name_columns(table, error)) return table;
     lf_table_close(table);
     return NULL;
@@ -149,7 +160,9 @@ static bool row_fits_header(const lf_table *table, lf_error *error) {
     while (count > width && count <= LF_MAX_COLUMNS && !*table->cells[count - 1]) count--;
     /* With blanks between cells, nothing shows which cell of a short row is the missing one. */
     return count == width || (count < width && table->dialect.separator != ' ') ||
-           LF_FAIL(error, "%s:%zu: %zu cells, but the table has %zu columns. Correct the row, and quote any cell that holds the separator.",
+           LF_FAIL(error,
+                   "%s:%zu: %zu cells, but the table has %zu columns. Correct the row, and quote any cell that holds "
+                   "the separator.",
                    table->path, table->line, count, width);
 }
 
@@ -182,13 +195,15 @@ bool lf_table_number(lf_table *table, int column, double *value, lf_error *error
     return kind == LF_CELL_NUMBER || kind == LF_CELL_MISSING ||
            LF_FAIL(error, "%s:%zu: '%.60s' in column '%s' %s", table->path, table->line, cell, table->names[column],
                    kind == LF_CELL_TEXT ? "is not a finite number. Correct the cell."
-                                        : "could have a decimal mark or a thousands mark. Save the file with decimal points and no thousands marks.");
+                                        : "could have a decimal mark or a thousands mark. Save the file with decimal "
+                                          "points and no thousands marks.");
 }
 
 bool lf_table_time(lf_table *table, int column, double *value, bool *clock, lf_error *error) {
     const char *cell = lf_table_text(table, column);
     double period;
-    if (!strchr(cell, ':') || !lf_parse_clock(cell, value, &period)) return lf_table_number(table, column, value, error);
+    if (!strchr(cell, ':') || !lf_parse_clock(cell, value, &period))
+        return lf_table_number(table, column, value, error);
     /* A clock has wrapped if it fell from the last tenth of its period into the first. */
     if (period > 0 && table->last_clock - *value > 0.9 * period) table->clock_offset += period;
     table->last_clock = *value;

@@ -11,22 +11,28 @@ lf_estimate lf_recall(const lf_confusion *confusion, lf_label label) {
 }
 
 double lf_mean_recall(const lf_confusion *confusion) {
-    return (lf_recall(confusion, LF_GOOD).value + lf_recall(confusion, LF_BAD).value + lf_recall(confusion, LF_FAILED).value) / LF_LABELS;
+    return (lf_recall(confusion, LF_GOOD).value + lf_recall(confusion, LF_BAD).value +
+            lf_recall(confusion, LF_FAILED).value) /
+           LF_LABELS;
 }
 
 json_t *lf_estimate_json(lf_estimate estimate) {
-    return json_pack("{s:o,s:o,s:o}", "value", lf_json_number(estimate.value), "low", lf_json_number(estimate.low), "high", lf_json_number(estimate.high));
+    return json_pack("{s:o,s:o,s:o}", "value", lf_json_number(estimate.value), "low", lf_json_number(estimate.low),
+                     "high", lf_json_number(estimate.high));
 }
 
 json_t *lf_confusion_json(const lf_confusion *confusion) {
     json_t *matrix = json_object(), *recalls = json_object();
     for (lf_label label = 0; label < LF_LABELS; label++) {
         json_t *row = json_object();
-        for (int predicted = 0; predicted < LF_LABELS; predicted++) json_object_set_new(row, lf_label_names[predicted], json_integer((json_int_t)confusion->count[label][predicted]));
+        for (int predicted = 0; predicted < LF_LABELS; predicted++)
+            json_object_set_new(row, lf_label_names[predicted],
+                                json_integer((json_int_t)confusion->count[label][predicted]));
         json_object_set_new(matrix, lf_label_names[label], row);
         json_object_set_new(recalls, lf_label_names[label], lf_estimate_json(lf_recall(confusion, label)));
     }
-    return json_pack("{s:o,s:o,s:o}", "confusion", matrix, "recall", recalls, "mean_recall", lf_json_number(lf_mean_recall(confusion)));
+    return json_pack("{s:o,s:o,s:o}", "confusion", matrix, "recall", recalls, "mean_recall",
+                     lf_json_number(lf_mean_recall(confusion)));
 }
 
 void lf_network_path(const lf_model *model, const lf_scenario *scenario, lf_path *path) {
@@ -46,7 +52,8 @@ lf_path_error lf_compare_paths(const lf_path *path, const lf_stored_path *optimu
     return error;
 }
 
-lf_path_error lf_closed_loop_error(const lf_model *model, const lf_dataset *dataset, const size_t *indices, size_t count) {
+lf_path_error lf_closed_loop_error(const lf_model *model, const lf_dataset *dataset, const size_t *indices,
+                                   size_t count) {
     LF_SCOPED lf_path_error *errors = lf_alloc(count, sizeof *errors);
 #pragma omp parallel for schedule(dynamic, 16)
     for (size_t i = 0; i < count; i++) {
@@ -68,6 +75,7 @@ double lf_path_error_score(lf_path_error error) {
 
 json_t *lf_path_error_json(lf_path_error error) {
     json_t *object = json_object();
-    for (int i = 0; i < LF_PATH_ERRORS; i++) json_object_set_new(object, lf_path_error_names[i], lf_json_number(error.of[i]));
+    for (int i = 0; i < LF_PATH_ERRORS; i++)
+        json_object_set_new(object, lf_path_error_names[i], lf_json_number(error.of[i]));
     return object;
 }

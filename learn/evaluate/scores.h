@@ -4,7 +4,9 @@
 #include "core/math/statistics.h"
 #include "learn/model/model.h"
 
-typedef struct { size_t count[LF_LABELS][LF_LABELS]; /* [true][predicted] */ } lf_confusion;
+typedef struct {
+    size_t count[LF_LABELS][LF_LABELS]; /* [true][predicted] */
+} lf_confusion;
 
 lf_estimate lf_recall(const lf_confusion *confusion, lf_label label);
 double lf_mean_recall(const lf_confusion *confusion);
@@ -16,12 +18,15 @@ extern const char *const lf_path_error_names[LF_PATH_ERRORS];
 extern const double lf_paper_path_errors[LF_PATH_ERRORS];
 
 /* Mean absolute differences in x, y, v and theta over steps 1..50. */
-typedef struct { double of[LF_PATH_ERRORS]; } lf_path_error;
+typedef struct {
+    double of[LF_PATH_ERRORS];
+} lf_path_error;
 
 void lf_network_path(const lf_model *model, const lf_scenario *scenario, lf_path *path);
 lf_path_error lf_compare_paths(const lf_path *path, const lf_stored_path *optimum);
 /* The mean over the dataset's scenarios with these indices. */
-lf_path_error lf_closed_loop_error(const lf_model *model, const lf_dataset *dataset, const size_t *indices, size_t count);
+lf_path_error lf_closed_loop_error(const lf_model *model, const lf_dataset *dataset, const size_t *indices,
+                                   size_t count);
 /* One number: the mean of the four errors, each as a share of the paper's. */
 double lf_path_error_score(lf_path_error error);
 json_t *lf_path_error_json(lf_path_error error);

@@ -37,10 +37,14 @@ static bool take_line(const char **text, const char *name, bool whole, int count
 /* Accepts only what libsvm writes for a three-class RBF model with dense vectors. */
 static bool is_well_formed(const char *text, int inputs) {
     double gamma, total, rho[3], labels[3], counts[3], value;
-    if (!take_text(&text, "svm_type c_svc\nkernel_type rbf\n") || !take_line(&text, "gamma ", false, 1, &gamma) || !take_text(&text, "nr_class 3\n") ||
-        !take_line(&text, "total_sv ", true, 1, &total) || !take_line(&text, "rho ", false, 3, rho) || !take_line(&text, "label ", true, 3, labels) ||
-        !take_line(&text, "nr_sv ", true, 3, counts) || !take_text(&text, "SV\n")) return false;
-    if (gamma <= 0 || gamma > 1e3 || total < 1 || total > MAX_VECTORS || counts[0] + counts[1] + counts[2] != total || exp2(labels[0]) + exp2(labels[1]) + exp2(labels[2]) != 7) return false;
+    if (!take_text(&text, "svm_type c_svc\nkernel_type rbf\n") || !take_line(&text, "gamma ", false, 1, &gamma) ||
+        !take_text(&text, "nr_class 3\n") || !take_line(&text, "total_sv ", true, 1, &total) ||
+        !take_line(&text, "rho ", false, 3, rho) || !take_line(&text, "label ", true, 3, labels) ||
+        !take_line(&text, "nr_sv ", true, 3, counts) || !take_text(&text, "SV\n"))
+        return false;
+    if (gamma <= 0 || gamma > 1e3 || total < 1 || total > MAX_VECTORS || counts[0] + counts[1] + counts[2] != total ||
+        exp2(labels[0]) + exp2(labels[1]) + exp2(labels[2]) != 7)
+        return false;
     for (int vector = 0; vector < (int)total; vector++) {
         for (int i = 0; i < 2; i++)
             if (!take_number(&text, ' ', &value)) return false;
@@ -64,9 +68,12 @@ static void lay_out(const struct svm_model *source, lf_svm *svm) {
     for (int own = 0; own < 3; own++)
         for (int i = 0; i < source->nSV[own]; i++, vector++) {
             float *column = table + vector / LF_BLOCK * rows * LF_BLOCK + vector % LF_BLOCK;
-            for (int input = 0; input < svm->inputs; input++, column += LF_BLOCK) *column = (float)source->SV[vector][input].value;
+            for (int input = 0; input < svm->inputs; input++, column += LF_BLOCK)
+                *column = (float)source->SV[vector][input].value;
             for (int pair = 0; pair < 3; pair++, column += LF_BLOCK)
-                if (own == pairs[pair][0] || own == pairs[pair][1]) *column = (float)source->sv_coef[own == pairs[pair][0] ? pairs[pair][1] - 1 : pairs[pair][0]][vector];
+                if (own == pairs[pair][0] || own == pairs[pair][1])
+                    *column =
+                        (float)source->sv_coef[own == pairs[pair][0] ? pairs[pair][1] - 1 : pairs[pair][0]][vector];
         }
     for (int pair = 0; pair < 3; pair++) {
         svm->rho[pair] = (float)source->rho[pair];
@@ -85,13 +92,17 @@ static char *memory_file(int *descriptor) {
 bool lf_trained_parse_svm(lf_trained *model, const char *origin, lf_error *error) {
     const lf_text *text = &model->svm_text;
     if (strlen(text->data) != text->length || !is_well_formed(text->data, model->online.svm.inputs))
-        return LF_FAIL(error, "%s: damaged: not the three-class RBF model that its folder describes. Train the classifier again.", origin);
+        return LF_FAIL(
+            error, "%s: damaged: not the three-class RBF model that its folder describes. Train the classifier again.",
+            origin);
     int descriptor;
     LF_SCOPED char *path = memory_file(&descriptor);
     model->svm = write(descriptor, text->data, text->length) == (ssize_t)text->length ? svm_load_model(path) : NULL;
     int cause = errno;
     close(descriptor);
-    if (!model->svm) return LF_FAIL(error, "%s: cannot pass it to libsvm: %s. Check that /proc is mounted.", origin, strerror(cause));
+    if (!model->svm)
+        return LF_FAIL(error, "%s: cannot pass it to libsvm: %s. Check that /proc is mounted.", origin,
+                       strerror(cause));
     lay_out(model->svm, &model->online.svm);
     return true;
 }
@@ -99,8 +110,11 @@ bool lf_trained_parse_svm(lf_trained *model, const char *origin, lf_error *error
 bool lf_trained_print_svm(lf_trained *model, const struct svm_model *svm, lf_error *error) {
     int descriptor;
     LF_SCOPED char *path = memory_file(&descriptor);
-    bool printed = (svm_save_model(path, svm) == 0 || LF_FAIL(error, "libsvm cannot write its model: %s. Check that /proc is mounted, and any limit on file size.", strerror(errno))) &&
-                   lf_read_file(path, SIZE_MAX, &model->svm_text, error);
+    bool printed =
+        (svm_save_model(path, svm) == 0 ||
+         LF_FAIL(error, "libsvm cannot write its model: %s. Check that /proc is mounted, and any limit on file size.",
+                 strerror(errno))) &&
+        lf_read_file(path, SIZE_MAX, &model->svm_text, error);
     close(descriptor);
     return printed;
 }

@@ -4,7 +4,9 @@
 #include <string.h>
 
 size_t lf_network_size(const lf_network *n) {
-    return n->layers ? (size_t)((n->inputs + 1) * n->width + (n->layers - 1) * (n->width + 1) * n->width + (n->width + 1) * n->outputs) : 0;
+    return n->layers ? (size_t)((n->inputs + 1) * n->width + (n->layers - 1) * (n->width + 1) * n->width +
+                                (n->width + 1) * n->outputs)
+                     : 0;
 }
 
 lf_network lf_network_copy(const lf_network *network) {
@@ -26,7 +28,8 @@ static void draw_weights(lf_trainer *trainer, lf_random *random) {
     float *weight = trainer->weights;
     for (int layer = 0; layer <= n->layers; layer++) {
         int in = layer ? n->width : n->inputs, out = layer < n->layers ? n->width : n->outputs;
-        for (int i = 0; i < in * out; i++) *weight++ = (float)(lf_normal(random) * sqrt((layer < n->layers ? 2.0 : 0.1) / in));
+        for (int i = 0; i < in * out; i++)
+            *weight++ = (float)(lf_normal(random) * sqrt((layer < n->layers ? 2.0 : 0.1) / in));
         weight += out;
     }
 }
@@ -36,11 +39,19 @@ static float *floats(size_t count) { return lf_alloc_aligned(count, sizeof(float
 lf_trainer *lf_trainer_create(lf_network shape, int batch, lf_random *random) {
     lf_trainer *trainer = lf_alloc(1, sizeof *trainer);
     size_t count = lf_network_size(&shape), layer_size = (size_t)batch * (size_t)LF_MAX(shape.width, shape.inputs);
-    *trainer = (lf_trainer){.network = shape, .weight_count = count, .batch = batch, .weights = floats(count), .gradient = floats(count),
-                            .momentum = floats(count), .variance = floats(count), .errors = {floats(layer_size), floats(layer_size)}};
+    *trainer = (lf_trainer){.network = shape,
+                            .weight_count = count,
+                            .batch = batch,
+                            .weights = floats(count),
+                            .gradient = floats(count),
+                            .momentum = floats(count),
+                            .variance = floats(count),
+                            .errors = {floats(layer_size), floats(layer_size)}};
     for (int layer = 0; layer <= shape.layers + 1; layer++) trainer->activations[layer] = floats(layer_size);
-    if (shape.weights) memcpy(trainer->weights, shape.weights, count * sizeof(float));
-    else draw_weights(trainer, random);
+    if (shape.weights)
+        memcpy(trainer->weights, shape.weights, count * sizeof(float));
+    else
+        draw_weights(trainer, random);
     trainer->network.weights = trainer->weights;
     return trainer;
 }
@@ -48,7 +59,13 @@ lf_trainer *lf_trainer_create(lf_network shape, int batch, lf_random *random) {
 void lf_trainer_destroy(lf_trainer *trainer) {
     if (!trainer) return;
     for (size_t i = 0; i < LF_COUNT(trainer->activations); i++) free(trainer->activations[i]);
-    void *blocks[] = {trainer->weights, trainer->gradient, trainer->momentum, trainer->variance, trainer->errors[0], trainer->errors[1], trainer};
+    void *blocks[] = {trainer->weights,
+                      trainer->gradient,
+                      trainer->momentum,
+                      trainer->variance,
+                      trainer->errors[0],
+                      trainer->errors[1],
+                      trainer};
     for (size_t i = 0; i < LF_COUNT(blocks); i++) free(blocks[i]);
 }
 
@@ -59,7 +76,9 @@ float *lf_trainer_forward(lf_trainer *trainer) {
 
 void lf_trainer_update(lf_trainer *trainer, double rate) { LF_SIMD_PICK(lf_trainer_steps).update(trainer, rate); }
 
-double lf_learning_rate(double peak, double done) { return peak * fmin(0.05 + done / 0.02, 1) * pow(fmax(1 - done, 0), 1.5); }
+double lf_learning_rate(double peak, double done) {
+    return peak * fmin(0.05 + done / 0.02, 1) * pow(fmax(1 - done, 0), 1.5);
+}
 
 lf_scaler lf_scaler_fit(const float *rows, size_t count, int columns) {
     float *mean = lf_alloc((size_t)columns, sizeof *mean), *scale = lf_alloc((size_t)columns, sizeof *scale);

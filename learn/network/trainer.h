@@ -28,14 +28,17 @@ void lf_trainer_destroy(lf_trainer *trainer);
 
 /* The batch's inputs, for the caller to fill. */
 static inline float *lf_trainer_inputs(lf_trainer *trainer) { return trainer->activations[0]; }
-/* Returns the batch's outputs. To learn, overwrite each with the loss's derivative by it, and call lf_trainer_update. */
+/* Returns the batch's outputs. To learn, overwrite each with the loss's derivative by it, and call lf_trainer_update.
+ */
 float *lf_trainer_forward(lf_trainer *trainer);
 void lf_trainer_update(lf_trainer *trainer, double rate);
 
 /* A short warm-up and then a steady fall to 0, over `done` in 0..1. */
 double lf_learning_rate(double peak, double done);
 /* The derivative of a loss that is quadratic within `knee` and linear beyond. */
-static inline float lf_huber_slope(float error, float knee) { return error > knee ? 1 : error < -knee ? -1 : error / knee; }
+static inline float lf_huber_slope(float error, float knee) {
+    return error > knee ? 1 : error < -knee ? -1 : error / knee;
+}
 
 /* Mean and inverse deviation of each column. The caller frees both arrays. */
 lf_scaler lf_scaler_fit(const float *rows, size_t count, int columns);

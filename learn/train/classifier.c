@@ -13,20 +13,25 @@ typedef struct {
     size_t count[LF_LABELS], stride;
 } svm_data;
 
-typedef struct { double c, gamma; } svm_choice;
+typedef struct {
+    double c, gamma;
+} svm_choice;
 
 lf_training lf_training_default(lf_part part) {
-    return (lf_training){.seed = 1, .width = part == LF_POLICY ? 96 : 64, .layers = 3, .extra = 0.5, .max_vectors = 400};
+    return (lf_training){
+        .seed = 1, .width = part == LF_POLICY ? 96 : 64, .layers = 3, .extra = 0.5, .max_vectors = 400};
 }
 
-/* Trains on each label's first `limit` scenarios, leaving out one fold unless `fold` is FOLDS. The model borrows the nodes. */
+/* Trains on each label's first `limit` scenarios, leaving out one fold unless `fold` is FOLDS. The model borrows the
+ * nodes. */
 static struct svm_model *fit_svm(const svm_data *data, svm_choice choice, size_t limit, size_t fold) {
     LF_SCOPED double *labels = lf_alloc(LF_LABELS * limit, sizeof *labels);
     LF_SCOPED struct svm_node **rows = lf_alloc(LF_LABELS * limit, sizeof(struct svm_node *));
     struct svm_problem problem = {0, labels, rows};
     /* `fail` goes first, because libsvm gives a tied vote to the first class that it sees. */
     int order[LF_LABELS] = {LF_FAILED, LF_BAD, LF_GOOD};
-    double weights[LF_LABELS], largest = (double)LF_MIN(LF_MAX(data->count[0], LF_MAX(data->count[1], data->count[2])), limit);
+    double weights[LF_LABELS],
+        largest = (double)LF_MIN(LF_MAX(data->count[0], LF_MAX(data->count[1], data->count[2])), limit);
     for (int i = 0; i < LF_LABELS; i++) {
         size_t count = LF_MIN(data->count[order[i]], limit);
         weights[i] = label_costs[order[i]] * largest / (double)count;
@@ -36,8 +41,16 @@ static struct svm_model *fit_svm(const svm_data *data, svm_choice choice, size_t
             rows[problem.l++] = data->nodes[order[i]] + row * data->stride;
         }
     }
-    struct svm_parameter parameters = {.svm_type = C_SVC, .kernel_type = RBF, .gamma = choice.gamma, .cache_size = 100, .eps = 1e-3, .C = choice.c,
-                                       .nr_weight = LF_LABELS, .weight_label = order, .weight = weights, .shrinking = 1};
+    struct svm_parameter parameters = {.svm_type = C_SVC,
+                                       .kernel_type = RBF,
+                                       .gamma = choice.gamma,
+                                       .cache_size = 100,
+                                       .eps = 1e-3,
+                                       .C = choice.c,
+                                       .nr_weight = LF_LABELS,
+                                       .weight_label = order,
+                                       .weight = weights,
+                                       .shrinking = 1};
     return svm_train(&problem, &parameters);
 }
 
@@ -48,14 +61,16 @@ static double fold_loss(const svm_data *data, svm_choice choice, size_t fold) {
     for (int label = 0; label < LF_LABELS; label++) {
         size_t count = LF_MIN(data->count[label], (size_t)SEARCH_PER_LABEL);
         for (size_t row = fold; row < count; row += FOLDS)
-            if (svm_predict(svm, data->nodes[label] + row * data->stride) != label) loss += label_costs[label] / (double)count;
+            if (svm_predict(svm, data->nodes[label] + row * data->stride) != label)
+                loss += label_costs[label] / (double)count;
     }
     svm_free_and_destroy_model(&svm);
     return loss;
 }
 
 static svm_choice grid_point(const svm_data *data, size_t index) {
-    return (svm_choice){penalties[index / LF_COUNT(widths)], widths[index % LF_COUNT(widths)] * (data->stride > LF_MARGINS + 1 ? 0.1 : 0.5)};
+    return (svm_choice){penalties[index / LF_COUNT(widths)],
+                        widths[index % LF_COUNT(widths)] * (data->stride > LF_MARGINS + 1 ? 0.1 : 0.5)};
 }
 
 static svm_choice search_grid(const svm_data *data) {
@@ -63,7 +78,8 @@ static svm_choice search_grid(const svm_data *data) {
     double losses[POINTS][FOLDS], least = INFINITY;
 #pragma omp parallel for schedule(dynamic) collapse(2)
     for (size_t point = 0; point < POINTS; point++)
-        for (size_t fold = 0; fold < FOLDS; fold++) losses[point][fold] = fold_loss(data, grid_point(data, point), fold);
+        for (size_t fold = 0; fold < FOLDS; fold++)
+            losses[point][fold] = fold_loss(data, grid_point(data, point), fold);
     size_t best = 0;
     for (size_t point = 0; point < POINTS; point++) {
         double loss = losses[point][0] + losses[point][1] + losses[point][2];
@@ -125,7 +141,8 @@ static void record_ranges(const lf_dataset *dataset, lf_model *online) {
             float values[4];
             lf_range_values(&situation, car, values);
             online->may_be_absent[car] |= !situation.cars[car].present;
-            for (int i = 0; i < 4 && situation.cars[car].present; i++) include_value(online, 1 + 4 * car + i, values[i]);
+            for (int i = 0; i < 4 && situation.cars[car].present; i++)
+                include_value(online, 1 + 4 * car + i, values[i]);
         }
     }
     /* A sample's extremes lie a little inside its source's. A vehicle never seen gets an empty range. */
@@ -137,14 +154,16 @@ static void record_ranges(const lf_dataset *dataset, lf_model *online) {
     }
 }
 
-bool lf_train_classifier(const lf_dataset *dataset, const lf_training *options, lf_trained *model, lf_confusion *held_out, lf_error *error) {
+bool lf_train_classifier(const lf_dataset *dataset, const lf_training *options, lf_trained *model,
+                         lf_confusion *held_out, lf_error *error) {
     LF_SCOPED_SPLIT split = lf_split_dataset(dataset);
     for (lf_label label = 0; label < LF_LABELS; label++)
         if (!lf_split_require(&split, label, options->source, error)) return false;
     lf_trained_set_problem(model, &dataset->manifest.recipe.settings);
     record_ranges(dataset, &model->online);
     size_t extra = lf_train_margins(dataset, &split, options, model);
-    if (!lf_network_is_finite(&model->online.margins)) return LF_FAIL(error, "%s: training diverged. Try another --seed, or a smaller --width.", options->source);
+    if (!lf_network_is_finite(&model->online.margins))
+        return LF_FAIL(error, "%s: training diverged. Try another --seed, or a smaller --width.", options->source);
     set_svm_scaler(&model->online);
     svm_data data = gather(dataset, &split, &model->online);
     svm_choice choice = search_grid(&data);
@@ -158,10 +177,13 @@ bool lf_train_classifier(const lf_dataset *dataset, const lf_training *options, 
     for (int label = 0; label < LF_LABELS; label++)
         for (size_t i = 0; i < split.count[LF_TEST][label]; i++) {
             float inputs[LF_FEATURES];
-            held_out->count[label][lf_reference_label(model, &dataset->scenarios[split.of[LF_TEST][label][i]], inputs, NULL)]++;
+            held_out->count[label][lf_reference_label(model, &dataset->scenarios[split.of[LF_TEST][label][i]], inputs,
+                                                      NULL)]++;
         }
     model->records[LF_CLASSIFIER] = lf_training_record(dataset, options->seed);
-    json_object_update_new(model->records[LF_CLASSIFIER], json_pack("{s:I,s:f,s:f,s:i,s:o}", "boundary_scenarios", (json_int_t)extra, "C", choice.c, "gamma", choice.gamma,
-                                                                    "support_vectors", model->svm->l, "held_out", lf_confusion_json(held_out)));
+    json_object_update_new(model->records[LF_CLASSIFIER],
+                           json_pack("{s:I,s:f,s:f,s:i,s:o}", "boundary_scenarios", (json_int_t)extra, "C", choice.c,
+                                     "gamma", choice.gamma, "support_vectors", model->svm->l, "held_out",
+                                     lf_confusion_json(held_out)));
     return true;
 }

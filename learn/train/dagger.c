@@ -8,7 +8,8 @@
 /* Mostly small, as tracking errors are, and at times as large as the planner lets a change begin with. */
 static void disturb(const lf_miqp_settings *settings, lf_start *start, lf_random *random) {
     double size = pow(lf_uniform(random, 0, 1), 2), turn = lf_omega_limit(settings, start->v_ref);
-    start->y = lf_clamp(start->y + size * lf_uniform(random, -LF_START_OFFSET, LF_START_OFFSET), -settings->margin, settings->lane_width + settings->margin);
+    start->y = lf_clamp(start->y + size * lf_uniform(random, -LF_START_OFFSET, LF_START_OFFSET), -settings->margin,
+                        settings->lane_width + settings->margin);
     start->theta += size * lf_uniform(random, -LF_START_DRIFT, LF_START_DRIFT) / start->v_ref;
     start->scenario.v_ego = lf_clamp(start->scenario.v_ego + size * lf_uniform(random, -0.6, 0.6), 0, settings->v_max);
     if (start->steps == LF_STEPS) return;
@@ -34,13 +35,17 @@ static lf_start drive_network(const lf_model *online, const lf_start *start, int
 static lf_start visited_state(const lf_trained *model, const lf_scenario *scenario, lf_random *random) {
     lf_start start = lf_fresh_start(scenario);
     double kind = lf_uniform(random, 0, 1);
-    start = drive_network(&model->online, &start, kind < 0.12 ? 0 : (int)((LF_STEPS - 2) * pow(lf_uniform(random, 0, 1), 1.4)));
+    start = drive_network(&model->online, &start,
+                          kind < 0.12 ? 0 : (int)((LF_STEPS - 2) * pow(lf_uniform(random, 0, 1), 1.4)));
     if (kind < 0.5) disturb(&model->settings, &start, random);
     if (kind > 0.4 && kind < 0.6) change_accelerations(&start, random);
-    return drive_network(&model->online, &start, lf_uniform(random, 0, 1) < 0.3 ? (int)lf_random_below(random, (size_t)start.steps / 3 + 1) : 0);
+    return drive_network(&model->online, &start,
+                         lf_uniform(random, 0, 1) < 0.3 ? (int)lf_random_below(random, (size_t)start.steps / 3 + 1)
+                                                        : 0);
 }
 
-void lf_collect_corrections(const lf_trained *model, const lf_dataset *dataset, const size_t *indices, size_t count, size_t wanted, uint64_t seed, lf_corrections *corrections) {
+void lf_collect_corrections(const lf_trained *model, const lf_dataset *dataset, const size_t *indices, size_t count,
+                            size_t wanted, uint64_t seed, lf_corrections *corrections) {
     LF_SCOPED lf_correction *found = lf_alloc(wanted, sizeof *found);
 #pragma omp parallel
     {
@@ -48,7 +53,8 @@ void lf_collect_corrections(const lf_trained *model, const lf_dataset *dataset, 
 #pragma omp for schedule(dynamic, 8)
         for (size_t i = 0; i < wanted; i++) {
             lf_random random = lf_random_stream(seed, LF_FOR_DAGGER, i);
-            lf_start start = visited_state(model, &dataset->scenarios[indices[lf_random_below(&random, count)]], &random);
+            lf_start start =
+                visited_state(model, &dataset->scenarios[indices[lf_random_below(&random, count)]], &random);
             lf_solution solution;
             lf_stored_path stored;
             lf_solve(solver, &start, &solution);

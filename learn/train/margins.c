@@ -38,7 +38,8 @@ static example make_example(const lf_trained *model, const lf_scenario *scenario
     double faults[LF_REASONS];
     lf_start start = lf_fresh_start(scenario);
     lf_path_faults(&model->settings, &start, path, faults);
-    for (int i = 0; i < LF_FAULTS; i++) e.faults[i] = (float)(2 * tanh(faults[LF_HARD_ACCELERATION + i] / units[i] / 2));
+    for (int i = 0; i < LF_FAULTS; i++)
+        e.faults[i] = (float)(2 * tanh(faults[LF_HARD_ACCELERATION + i] / units[i] / 2));
     return e;
 }
 
@@ -47,7 +48,8 @@ static void fit_feature_scaler(lesson *l) {
     LF_SCOPED float *rows = lf_alloc((size_t)LF_LABELS * SCALER_ROWS, LF_FEATURES * sizeof(float));
     for (int label = 0; label < LF_LABELS; label++)
         for (size_t i = 0; i < LF_MIN(l->split->count[LF_TRAIN][label], (size_t)SCALER_ROWS); i++)
-            features_of(&l->model->online, &l->dataset->scenarios[l->split->of[LF_TRAIN][label][i]], rows + count++ * LF_FEATURES);
+            features_of(&l->model->online, &l->dataset->scenarios[l->split->of[LF_TRAIN][label][i]],
+                        rows + count++ * LF_FEATURES);
     l->model->online.feature_scaler = lf_scaler_fit(rows, count, LF_FEATURES);
 }
 
@@ -60,7 +62,8 @@ static void collect_examples(lesson *l) {
             example e = make_example(l->model, &l->dataset->scenarios[index], label, &path);
             LF_APPEND(l->examples, l->count, e);
         }
-    for (int label = 0; label < LF_LABELS; label++) l->label_weights[label] = (float)sqrt((double)l->count / LF_LABELS / (double)l->split->count[LF_TRAIN][label]);
+    for (int label = 0; label < LF_LABELS; label++)
+        l->label_weights[label] = (float)sqrt((double)l->count / LF_LABELS / (double)l->split->count[LF_TRAIN][label]);
 }
 
 /* Cross-entropy on the classes, and a robust loss on the faults of a solved scenario. */
@@ -73,11 +76,15 @@ static void learn_batch(const lesson *l, lf_trainer *trainer, double rate, lf_ra
     float *out = lf_trainer_forward(trainer);
     for (size_t i = 0; i < BATCH; i++, out += LF_MARGINS) {
         const example *e = batch[i];
-        float top = fmaxf(out[0], fmaxf(out[1], out[2])), mean = (out[0] + out[1] + out[2]) / 3, odds[LF_LABELS], total = 0;
+        float top = fmaxf(out[0], fmaxf(out[1], out[2])), mean = (out[0] + out[1] + out[2]) / 3, odds[LF_LABELS],
+              total = 0;
         for (int label = 0; label < LF_LABELS; label++) total += odds[label] = expf(fmaxf(out[label] - top, -30));
         /* The last term centres the scores, which the loss alone would let drift. */
-        for (lf_label label = 0; label < LF_LABELS; label++) out[label] = l->label_weights[e->label] * (odds[label] / total - (float)(label == e->label)) + 1e-3F * mean;
-        for (int f = 0; f < LF_FAULTS; f++) out[LF_LABELS + f] = e->label == LF_FAILED ? 0 : 0.3F * lf_huber_slope(out[LF_LABELS + f] - e->faults[f], 0.1F);
+        for (lf_label label = 0; label < LF_LABELS; label++)
+            out[label] = l->label_weights[e->label] * (odds[label] / total - (float)(label == e->label)) + 1e-3F * mean;
+        for (int f = 0; f < LF_FAULTS; f++)
+            out[LF_LABELS + f] =
+                e->label == LF_FAILED ? 0 : 0.3F * lf_huber_slope(out[LF_LABELS + f] - e->faults[f], 0.1F);
     }
     lf_trainer_update(trainer, rate);
 }
@@ -86,7 +93,8 @@ static void learn_batch(const lesson *l, lf_trainer *trainer, double rate, lf_ra
 static lf_scenario candidate(const lesson *l, lf_random *random) {
     if (l->dataset->manifest.recipe.sampled) return lf_sample_scenario(&l->model->settings, lf_random_bits(random), 0);
     size_t label = lf_random_below(random, LF_LABELS);
-    lf_scenario scenario = l->dataset->scenarios[l->split->of[LF_TRAIN][label][lf_random_below(random, l->split->count[LF_TRAIN][label])]];
+    lf_scenario scenario =
+        l->dataset->scenarios[l->split->of[LF_TRAIN][label][lf_random_below(random, l->split->count[LF_TRAIN][label])]];
     for (lf_neighbour *car = scenario.cars; car < scenario.cars + LF_NEIGHBOURS; car++) {
         car->x *= 1 + 0.1 * lf_normal(random);
         car->v = fmax(0, car->v + 0.7 * lf_normal(random));
@@ -104,7 +112,8 @@ static lf_scenario most_doubtful(const lesson *l, const lf_network *network, lf_
         float features[LF_FEATURES], out[LF_MARGINS];
         features_of(&l->model->online, &scenario, features);
         lf_network_run(network, features, out);
-        float top = fmaxf(out[0], fmaxf(out[1], out[2])), middle = fmaxf(fminf(out[0], out[1]), fminf(fmaxf(out[0], out[1]), out[2]));
+        float top = fmaxf(out[0], fmaxf(out[1], out[2])),
+              middle = fmaxf(fminf(out[0], out[1]), fminf(fmaxf(out[0], out[1]), out[2]));
         if (i == 0 || top - middle < least) {
             least = top - middle;
             best = scenario;
@@ -133,7 +142,8 @@ static void label_boundary(lesson *l, const lf_network *network, size_t wanted, 
         if (found[i].label != LF_UNLABELLED) LF_APPEND(l->examples, l->count, found[i]);
 }
 
-size_t lf_train_margins(const lf_dataset *dataset, const lf_split *split, const lf_training *options, lf_trained *model) {
+size_t lf_train_margins(const lf_dataset *dataset, const lf_split *split, const lf_training *options,
+                        lf_trained *model) {
     lesson l = {.dataset = dataset, .split = split, .model = model};
     fit_feature_scaler(&l);
     if (!options->layers) return 0;
@@ -141,7 +151,8 @@ size_t lf_train_margins(const lf_dataset *dataset, const lf_split *split, const 
     size_t steps = options->steps ? options->steps : LF_MIN(3000 + l.count, (size_t)200000), round = 0;
     size_t per_round = (size_t)(options->extra * (double)dataset->count / ROUNDS);
     lf_random random = lf_random_stream(options->seed, LF_FOR_TRAINING, LF_CLASSIFIER);
-    lf_trainer *trainer = lf_trainer_create((lf_network){LF_FEATURES, (int)options->width, (int)options->layers, LF_MARGINS, NULL}, BATCH, &random);
+    lf_trainer *trainer = lf_trainer_create(
+        (lf_network){LF_FEATURES, (int)options->width, (int)options->layers, LF_MARGINS, NULL}, BATCH, &random);
     for (size_t step = 0; step < steps; step++) {
         double done = (double)step / (double)steps;
         if (round < ROUNDS && done >= 0.12 * (double)(round + 1)) {

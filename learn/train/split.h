@@ -7,7 +7,9 @@ typedef enum { LF_TRAIN, LF_TUNE, LF_TEST, LF_SUBSETS } lf_subset;
 enum { LF_MIN_PER_LABEL = 10 };
 
 /* Indices into the dataset, in an order unrelated to the dataset's own. */
-typedef struct { size_t *of[LF_SUBSETS][LF_LABELS], count[LF_SUBSETS][LF_LABELS]; } lf_split;
+typedef struct {
+    size_t *of[LF_SUBSETS][LF_LABELS], count[LF_SUBSETS][LF_LABELS];
+} lf_split;
 
 /* Each label is split 70:20:10 by the scenarios' hashes, so both models hold out the same ones, and copies of a
  * scenario stay together. Past 10,000 of a label, the rest of the last two shares goes to training. */

@@ -16,6 +16,8 @@ typedef struct {
 lf_training lf_training_default(lf_part part);
 
 /* Each fills its part of a zeroed model, with its record, and gives its result on held-out scenarios. */
-bool lf_train_classifier(const lf_dataset *dataset, const lf_training *options, lf_trained *model, lf_confusion *held_out, lf_error *error);
-bool lf_train_policy(const lf_dataset *dataset, const lf_training *options, lf_trained *model, lf_path_error *held_out, lf_error *error);
+bool lf_train_classifier(const lf_dataset *dataset, const lf_training *options, lf_trained *model,
+                         lf_confusion *held_out, lf_error *error);
+bool lf_train_policy(const lf_dataset *dataset, const lf_training *options, lf_trained *model, lf_path_error *held_out,
+                     lf_error *error);
 #endif

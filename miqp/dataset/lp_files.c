@@ -7,16 +7,20 @@
 /* Files are named by row, because ids need not be unique or fit for a file name. */
 static char *file_name(size_t index) { return lf_format("scenario-%06zu.lp", index); }
 
-static bool write_one(const lf_miqp_settings *settings, lf_solver *solver, const lf_scenario_list *list, size_t index, const char *folder, bool fix_binaries, lf_text *row, lf_error *error) {
+static bool write_one(const lf_miqp_settings *settings, lf_solver *solver, const lf_scenario_list *list, size_t index,
+                      const char *folder, bool fix_binaries, lf_text *row, lf_error *error) {
     lf_start start = lf_fresh_start(&list->items[index]);
     lf_solution solution;
     lf_solve(solver, &start, &solution);
     bool solved = solution.status == LF_OPTIMAL;
     int switches[] = {solution.touch_step, solution.clear_step};
-    lf_explicit model = lf_explicit_make(settings, &start.scenario, lf_solver_linearisation(solver), solved && fix_binaries ? switches : NULL);
+    lf_explicit model = lf_explicit_make(settings, &start.scenario, lf_solver_linearisation(solver),
+                                         solved && fix_binaries ? switches : NULL);
     LF_SCOPED_TEXT text = {0};
     lf_text_printf(&text, "\\ laneforge scenario %zu: %s", index, lf_status_names[solution.status]);
-    if (solved) lf_text_printf(&text, ", cost %.9g, touches from step %d, clear from step %d", solution.cost, switches[0], switches[1]);
+    if (solved)
+        lf_text_printf(&text, ", cost %.9g, touches from step %d, clear from step %d", solution.cost, switches[0],
+                       switches[1]);
     lf_text_add(&text, "\n");
     lf_explicit_lp(&model, &text);
     lf_explicit_free(&model);
@@ -31,7 +35,8 @@ static bool write_one(const lf_miqp_settings *settings, lf_solver *solver, const
     return lf_outputs_add(&outputs, folder, name, &text, error) && lf_outputs_commit(&outputs, error);
 }
 
-bool lf_write_lp_files(const lf_miqp_settings *settings, const lf_scenario_list *list, const char *folder, bool fix_binaries, lf_progress progress, lf_error *error) {
+bool lf_write_lp_files(const lf_miqp_settings *settings, const lf_scenario_list *list, const char *folder,
+                       bool fix_binaries, lf_progress progress, lf_error *error) {
     LF_SCOPED_OUTPUTS outputs = {0};
     LF_SCOPED_TEXT row = {0};
     lf_output *index = lf_outputs_open(&outputs, folder, "index.csv", error);

@@ -23,7 +23,10 @@ typedef struct {
 /* Raise it when a change alters results, so that no run resumes or merges across the change. */
 enum { LF_SOLVER_REVISION = 1 };
 
-typedef struct { size_t bytes; uint32_t checksum; } lf_file_state;
+typedef struct {
+    size_t bytes;
+    uint32_t checksum;
+} lf_file_state;
 
 typedef struct {
     lf_recipe recipe;
@@ -32,8 +35,12 @@ typedef struct {
 } lf_manifest;
 
 /* Shards are runs of consecutive scenarios. Shard `shards + 1` starts at the total. */
-static inline size_t lf_shard_start(const lf_recipe *recipe, size_t shard) { return recipe->total * (shard - 1) / recipe->shards; }
-static inline size_t lf_shard_size(const lf_recipe *recipe) { return lf_shard_start(recipe, recipe->shard + 1) - lf_shard_start(recipe, recipe->shard); }
+static inline size_t lf_shard_start(const lf_recipe *recipe, size_t shard) {
+    return recipe->total * (shard - 1) / recipe->shards;
+}
+static inline size_t lf_shard_size(const lf_recipe *recipe) {
+    return lf_shard_start(recipe, recipe->shard + 1) - lf_shard_start(recipe, recipe->shard);
+}
 
 /* The name of something that differs, apart from the shard's own number; NULL if nothing does. The caller frees it. */
 char *lf_recipe_difference(const lf_recipe *first, const lf_recipe *second);

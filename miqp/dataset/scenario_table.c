@@ -5,10 +5,14 @@
 
 #include <string.h>
 
-const char *const lf_scenario_columns[] = {"v_ego", "x_leader", "v_leader", "a_leader", "x_target", "v_target", "a_target", "x_follower", "v_follower", "a_follower"};
+const char *const lf_scenario_columns[] = {"v_ego",    "x_leader", "v_leader",   "a_leader",   "x_target",
+                                           "v_target", "a_target", "x_follower", "v_follower", "a_follower"};
 
 /* What no road vehicle exceeds, for x, v and a. */
-static const struct { double low, high; const char *unit; } physical[3] = {{-1e6, 1e6, "m"}, {0, 200, "m/s"}, {-100, 100, "m/s^2"}};
+static const struct {
+    double low, high;
+    const char *unit;
+} physical[3] = {{-1e6, 1e6, "m"}, {0, 200, "m/s"}, {-100, 100, "m/s^2"}};
 
 void lf_scenario_values(const lf_scenario *scenario, double values[LF_SCENARIO_VALUES]) {
     *values++ = scenario->v_ego;
@@ -35,30 +39,41 @@ bool lf_scenario_find_columns(const lf_table *table, int columns[LF_SCENARIO_VAL
         columns[i] = lf_table_find(table, lf_scenario_columns[i]);
         if (columns[i] < 0) {
             LF_SCOPED char *all = lf_join_names(lf_scenario_columns, LF_SCENARIO_VALUES);
-            return LF_FAIL(error, "%s: no column '%s'. A scenario table needs %s; leave an absent vehicle's cells empty.", lf_table_path(table), lf_scenario_columns[i], all);
+            return LF_FAIL(error,
+                           "%s: no column '%s'. A scenario table needs %s; leave an absent vehicle's cells empty.",
+                           lf_table_path(table), lf_scenario_columns[i], all);
         }
         const char *name = lf_table_name(table, columns[i]), *unit = strpbrk(name, "([");
-        if (lf_table_name_repeats(table, columns[i])) return LF_FAIL(error, "%s: two columns are named '%s'. Remove one.", lf_table_path(table), name);
+        if (lf_table_name_repeats(table, columns[i]))
+            return LF_FAIL(error, "%s: two columns are named '%s'. Remove one.", lf_table_path(table), name);
         if (unit && (strncasecmp(unit + 1, "m", 1) != 0 || !strchr("/)] sS", unit[2])))
-            return LF_FAIL(error, "%s: column '%s' is not in SI units. Convert it to %s.", lf_table_path(table), name, physical[i ? (i - 1) % 3 : 1].unit);
+            return LF_FAIL(error, "%s: column '%s' is not in SI units. Convert it to %s.", lf_table_path(table), name,
+                           physical[i ? (i - 1) % 3 : 1].unit);
     }
     return true;
 }
 
 static bool refuse(const lf_table *table, int value, const char *cause, lf_error *error) {
-    return LF_FAIL(error, "%s:%zu: column '%s': %s", lf_table_path(table), lf_table_line(table), lf_scenario_columns[value], cause);
+    return LF_FAIL(error, "%s:%zu: column '%s': %s", lf_table_path(table), lf_table_line(table),
+                   lf_scenario_columns[value], cause);
 }
 
-bool lf_scenario_from_row(lf_table *table, const int columns[LF_SCENARIO_VALUES], lf_scenario *scenario, lf_error *error) {
+bool lf_scenario_from_row(lf_table *table, const int columns[LF_SCENARIO_VALUES], lf_scenario *scenario,
+                          lf_error *error) {
     double values[LF_SCENARIO_VALUES];
     for (int i = 0; i < LF_SCENARIO_VALUES; i++) {
         int kind = i ? (i - 1) % 3 : 1;
         if (!lf_table_number(table, columns[i], &values[i], error)) return false;
-        if (isnan(values[i]) && lf_table_row_is_short(table)) return refuse(table, i, "the row ends early. Give every cell, empty for an absent vehicle.", error);
+        if (isnan(values[i]) && lf_table_row_is_short(table))
+            return refuse(table, i, "the row ends early. Give every cell, empty for an absent vehicle.", error);
         if (isnan(values[i]) && (!i || *lf_table_text(table, columns[i])))
-            return refuse(table, i, "NaN or missing. Give a finite number; only an absent vehicle's three cells may be empty.", error);
+            return refuse(table, i,
+                          "NaN or missing. Give a finite number; only an absent vehicle's three cells may be empty.",
+                          error);
         if (values[i] < physical[kind].low || values[i] > physical[kind].high) {
-            LF_SCOPED char *cause = lf_format("%g is %s. Give a value from %g to %g %s.", values[i], kind == 1 && values[i] < 0 ? "a negative speed" : "not physical", physical[kind].low, physical[kind].high, physical[kind].unit);
+            LF_SCOPED char *cause = lf_format("%g is %s. Give a value from %g to %g %s.", values[i],
+                                              kind == 1 && values[i] < 0 ? "a negative speed" : "not physical",
+                                              physical[kind].low, physical[kind].high, physical[kind].unit);
             return refuse(table, i, cause, error);
         }
     }
@@ -67,13 +82,18 @@ bool lf_scenario_from_row(lf_table *table, const int columns[LF_SCENARIO_VALUES]
         const double *v = &values[1 + 3 * car];
         if (isnan(v[0]) && isnan(v[1]) && isnan(v[2])) continue;
         for (int i = 0; i < 3; i++)
-            if (isnan(v[i])) return refuse(table, 1 + 3 * car + i, "empty, but the vehicle has other values. Fill all three cells, or none.", error);
+            if (isnan(v[i]))
+                return refuse(table, 1 + 3 * car + i,
+                              "empty, but the vehicle has other values. Fill all three cells, or none.", error);
         scenario->cars[car] = (lf_neighbour){true, v[0], v[1], v[2]};
     }
     const lf_neighbour *cars = scenario->cars;
-    if (cars[LF_LEADER].present && cars[LF_LEADER].x <= 0) return refuse(table, 1 + 3 * LF_LEADER, "the leader is not ahead of the ego car, which is at 0. Give a positive position.", error);
+    if (cars[LF_LEADER].present && cars[LF_LEADER].x <= 0)
+        return refuse(table, 1 + 3 * LF_LEADER,
+                      "the leader is not ahead of the ego car, which is at 0. Give a positive position.", error);
     if (cars[LF_TARGET].present && cars[LF_FOLLOWER].present && cars[LF_FOLLOWER].x >= cars[LF_TARGET].x)
-        return refuse(table, 1 + 3 * LF_FOLLOWER, "the follower is not behind its target. Give a position below x_target.", error);
+        return refuse(table, 1 + 3 * LF_FOLLOWER,
+                      "the follower is not behind its target. Give a position below x_target.", error);
     return true;
 }
 
@@ -85,13 +105,15 @@ bool lf_scenarios_read(const char *path, lf_scenario_list *list, lf_error *error
     int id = lf_table_find(table, "id");
     lf_read read;
     lf_scenario scenario;
-    while ((read = lf_table_next(table, error)) == LF_READ_OK && lf_scenario_from_row(table, columns, &scenario, error)) {
+    while ((read = lf_table_next(table, error)) == LF_READ_OK &&
+           lf_scenario_from_row(table, columns, &scenario, error)) {
         list->ids = lf_grow(list->ids, list->count, sizeof *list->ids);
         list->ids[list->count] = id >= 0 ? lf_as_utf8(lf_table_text(table, id)) : lf_format("%zu", list->count);
         LF_APPEND(list->items, list->count, scenario);
     }
     if (read == LF_READ_END && list->count) return true;
-    if (read == LF_READ_END) lf_set_error(error, "%s: the table is empty: it has a header but no scenarios. Add a row for each.", path);
+    if (read == LF_READ_END)
+        lf_set_error(error, "%s: the table is empty: it has a header but no scenarios. Add a row for each.", path);
     lf_scenarios_free(list);
     return false;
 }
@@ -122,7 +144,9 @@ void lf_add_scenario_cells(lf_text *text, const char *id, const lf_scenario *sce
 void lf_path_store(const lf_path *path, lf_stored_path *stored) {
     for (int k = 0; k <= LF_STEPS; k++) {
         const lf_point *p = &path->at[k];
-        memcpy(stored->at[k], (float[]){(float)p->x, (float)p->y, (float)p->v, (float)p->theta, (float)p->a, (float)p->omega}, sizeof stored->at[k]);
+        memcpy(stored->at[k],
+               (float[]){(float)p->x, (float)p->y, (float)p->v, (float)p->theta, (float)p->a, (float)p->omega},
+               sizeof stored->at[k]);
     }
 }
 

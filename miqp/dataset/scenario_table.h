@@ -7,7 +7,9 @@
 enum { LF_SCENARIO_VALUES = 1 + 3 * LF_NEIGHBOURS, LF_POINT_VALUES = 6 };
 extern const char *const lf_scenario_columns[LF_SCENARIO_VALUES];
 
-typedef struct { float at[LF_STEPS + 1][LF_POINT_VALUES]; } lf_stored_path;
+typedef struct {
+    float at[LF_STEPS + 1][LF_POINT_VALUES];
+} lf_stored_path;
 
 typedef struct {
     lf_scenario *items;
@@ -25,7 +27,8 @@ void lf_scenarios_free(lf_scenario_list *list);
 
 /* For readers of larger tables: finds the ten columns, and reads them from the current row. */
 bool lf_scenario_find_columns(const lf_table *table, int columns[LF_SCENARIO_VALUES], lf_error *error);
-bool lf_scenario_from_row(lf_table *table, const int columns[LF_SCENARIO_VALUES], lf_scenario *scenario, lf_error *error);
+bool lf_scenario_from_row(lf_table *table, const int columns[LF_SCENARIO_VALUES], lf_scenario *scenario,
+                          lf_error *error);
 
 /* These append scenarios.csv's columns, without a line end. */
 void lf_add_result_header(lf_text *text);

@@ -1,20 +1,36 @@
 #include "miqp/problem/online.h"
 
-_Static_assert((int)LF_STEPS == (int)LF_PLAN_STEPS && (int)LF_GOOD == (int)LF_CLASS_GOOD && (int)LF_BAD == (int)LF_CLASS_BAD && (int)LF_FAILED == (int)LF_CLASS_FAIL,
+_Static_assert((int)LF_STEPS == (int)LF_PLAN_STEPS && (int)LF_GOOD == (int)LF_CLASS_GOOD &&
+                   (int)LF_BAD == (int)LF_CLASS_BAD && (int)LF_FAILED == (int)LF_CLASS_FAIL,
                "the runtime cannot include the solver's definitions, so it repeats them");
 
 lf_limits lf_limits_of(const lf_miqp_settings *s) {
     const double no_limit = 1e6; /* C99 has no portable literal for infinity. */
-    return (lf_limits){(float)s->lane_width, (float)s->car_width, (float)s->car_length, (float)s->v_max, (float)s->a_min, (float)s->a_max, (float)s->omega_max,
-                       (float)fmin(s->lat_accel_max, no_limit), (float)fmin(s->curvature_max, no_limit), (float)s->gap, (float)s->headway, (float)s->bad_closing_time,
+    return (lf_limits){(float)s->lane_width,
+                       (float)s->car_width,
+                       (float)s->car_length,
+                       (float)s->v_max,
+                       (float)s->a_min,
+                       (float)s->a_max,
+                       (float)s->omega_max,
+                       (float)fmin(s->lat_accel_max, no_limit),
+                       (float)fmin(s->curvature_max, no_limit),
+                       (float)s->gap,
+                       (float)s->headway,
+                       (float)s->bad_closing_time,
                        s->w_end_position > 0 ? 1.0F : 0.0F};
 }
 
-static lf_vehicle vehicle_of(lf_neighbour car) { return (lf_vehicle){.present = car.present, .x = (float)car.x, .v = (float)car.v, .a = (float)car.a}; }
+static lf_vehicle vehicle_of(lf_neighbour car) {
+    return (lf_vehicle){.present = car.present, .x = (float)car.x, .v = (float)car.v, .a = (float)car.a};
+}
 
 lf_scene lf_scene_of(const lf_scenario *scenario) {
-    return (lf_scene){.v = (float)scenario->v_ego, .set_speed = (float)scenario->v_ego, .leader = vehicle_of(scenario->cars[LF_LEADER]),
-                      .target = vehicle_of(scenario->cars[LF_TARGET]), .follower = vehicle_of(scenario->cars[LF_FOLLOWER])};
+    return (lf_scene){.v = (float)scenario->v_ego,
+                      .set_speed = (float)scenario->v_ego,
+                      .leader = vehicle_of(scenario->cars[LF_LEADER]),
+                      .target = vehicle_of(scenario->cars[LF_TARGET]),
+                      .follower = vehicle_of(scenario->cars[LF_FOLLOWER])};
 }
 
 lf_situation lf_situation_at(const lf_limits *limits, const lf_start *start) {

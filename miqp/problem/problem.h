@@ -13,9 +13,15 @@ typedef enum { LF_LEADER, LF_TARGET, LF_FOLLOWER, LF_NEIGHBOURS } lf_neighbour_r
 extern const char *const lf_neighbour_names[LF_NEIGHBOURS];
 
 /* It keeps its acceleration until it stops. x is its centre. */
-typedef struct { bool present; double x, v, a; } lf_neighbour;
+typedef struct {
+    bool present;
+    double x, v, a;
+} lf_neighbour;
 
-typedef struct { double v_ego; lf_neighbour cars[LF_NEIGHBOURS]; } lf_scenario;
+typedef struct {
+    double v_ego;
+    lf_neighbour cars[LF_NEIGHBOURS];
+} lf_scenario;
 
 /* A scenario, and how far into the manoeuvre the ego car is. */
 typedef struct {
@@ -26,13 +32,26 @@ typedef struct {
 } lf_start;
 
 /* A state, and the controls held from it to the next. */
-typedef struct { double x, y, v, theta, a, omega; } lf_point;
-typedef struct { lf_point at[LF_STEPS + 1]; } lf_path;
+typedef struct {
+    double x, y, v, theta, a, omega;
+} lf_point;
+typedef struct {
+    lf_point at[LF_STEPS + 1];
+} lf_path;
 
 typedef enum { LF_GOOD, LF_BAD, LF_FAILED, LF_LABELS, LF_UNLABELLED = LF_LABELS } lf_label;
 typedef enum {
-    LF_NO_REASON, LF_HARD_ACCELERATION, LF_OFF_CENTRE, LF_NOT_STRAIGHT, LF_CLOSES_ON_TARGET, LF_FOLLOWER_CLOSES,
-    LF_LEADER_BLOCKS, LF_GAP_UNREACHABLE, LF_NO_PATH, LF_NOT_CONVERGED, LF_REASONS
+    LF_NO_REASON,
+    LF_HARD_ACCELERATION,
+    LF_OFF_CENTRE,
+    LF_NOT_STRAIGHT,
+    LF_CLOSES_ON_TARGET,
+    LF_FOLLOWER_CLOSES,
+    LF_LEADER_BLOCKS,
+    LF_GAP_UNREACHABLE,
+    LF_NO_PATH,
+    LF_NOT_CONVERGED,
+    LF_REASONS
 } lf_label_reason;
 extern const char *const lf_label_names[LF_LABELS + 1];
 extern const char *const lf_label_reason_names[LF_REASONS];
@@ -44,7 +63,9 @@ lf_start lf_later_start(const lf_start *start, int step, lf_point point, double 
 
 static inline double lf_touch_line(const lf_miqp_settings *s) { return (s->lane_width - s->car_width) / 2; }
 static inline double lf_clear_line(const lf_miqp_settings *s) { return (s->lane_width + s->car_width) / 2; }
-static inline double lf_omega_limit(const lf_miqp_settings *s, double v_ref) { return fmin(s->omega_max, s->lat_accel_max / v_ref); }
+static inline double lf_omega_limit(const lf_miqp_settings *s, double v_ref) {
+    return fmin(s->omega_max, s->lat_accel_max / v_ref);
+}
 
 /* What each neighbour demands at steps 0..steps, while its lane's rule applies. Infinite where it is absent. */
 typedef struct {
@@ -56,8 +77,10 @@ void lf_corridor_make(const lf_miqp_settings *settings, const lf_start *start, l
 /* Fills in the path's states from its controls, through the nonlinear model. */
 void lf_path_drive(const lf_start *start, lf_path *path);
 double lf_path_cost(const lf_miqp_settings *settings, const lf_start *start, const lf_path *path);
-/* For each reason to call a path bad, the measure less its threshold: positive means bad. -INFINITY where none applies. */
-void lf_path_faults(const lf_miqp_settings *settings, const lf_start *start, const lf_path *path, double faults[LF_REASONS]);
+/* For each reason to call a path bad, the measure less its threshold: positive means bad. -INFINITY where none applies.
+ */
+void lf_path_faults(const lf_miqp_settings *settings, const lf_start *start, const lf_path *path,
+                    double faults[LF_REASONS]);
 /* The first such reason, or LF_NO_REASON for a good path. */
 lf_label_reason lf_path_judge(const lf_miqp_settings *settings, const lf_start *start, const lf_path *path);
 #endif

@@ -3,7 +3,9 @@
 #define LF_MIQP_SETTINGS_H
 #include "core/table/settings.h"
 
-typedef struct { double min, max; } lf_range;
+typedef struct {
+    double min, max;
+} lf_range;
 
 /* With U a uniform draw from the named range, and speeds kept within 0..v_max:
  *   v_leader   = U(v_leader)
@@ -22,7 +24,8 @@ typedef struct {
     double lane_width, car_width, car_length, margin;
     double v_max, a_min, a_max, omega_max, lat_accel_max, curvature_max; /* the last two may be INFINITY */
     double gap, headway, end_tolerance;
-    double w_accel, w_jerk, w_offset, w_lat_accel, w_lat_jerk, w_end_offset, w_end_heading, w_end_position, smooth_start;
+    double w_accel, w_jerk, w_offset, w_lat_accel, w_lat_jerk, w_end_offset, w_end_heading, w_end_position,
+        smooth_start;
     double bad_accel, bad_offset, bad_heading, bad_closing_time;
     /* The settings from here on choose scenarios, and change no scenario's answer. */
     double wide_share; /* of scenarios drawn as in real traffic, not from `sampler` */
@@ -38,5 +41,6 @@ bool lf_miqp_settings_load(lf_preset preset, const char *config, lf_miqp_setting
 json_t *lf_miqp_settings_json(const lf_miqp_settings *settings);
 bool lf_miqp_settings_from_json(const json_t *object, const char *origin, lf_miqp_settings *settings, lf_error *error);
 /* Fails, naming the setting, unless both give every scenario the same answer. Samplers may differ. */
-bool lf_miqp_same_problem(const lf_miqp_settings *first, const char *first_name, const lf_miqp_settings *second, const char *second_name, lf_error *error);
+bool lf_miqp_same_problem(const lf_miqp_settings *first, const char *first_name, const lf_miqp_settings *second,
+                          const char *second_name, lf_error *error);
 #endif

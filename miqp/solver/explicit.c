@@ -7,7 +7,9 @@
 #include <stdio.h>
 
 /* Variable numbers of one step. The controls are those that lead to it. */
-typedef struct { int x, y, v, theta, a, omega, touches, clear; } step_variables;
+typedef struct {
+    int x, y, v, theta, a, omega, touches, clear;
+} step_variables;
 
 static int add_variable(lf_explicit *model, const char *name, int k, double lower, double upper) {
     lf_variable variable = {.lower = lower, .upper = upper};
@@ -36,17 +38,28 @@ static void add_square(lf_explicit *model, int first, int second, double offset,
     if (weight > 0) LF_APPEND(model->squares, model->square_count, square);
 }
 
-static void add_motion(lf_explicit *model, const char *name, int k, const lf_linear_step *step, int from, int to, step_variables last, step_variables next) {
-    add_constraint(model, name, k, (lf_constraint){.terms = {{to, 1}, {from, -1}, {last.v, -step->by_v}, {last.theta, -step->by_theta}, {next.a, -step->by_a}, {next.omega, -step->by_omega}},
-                                                   .equality = true, .value = step->constant});
+static void add_motion(lf_explicit *model, const char *name, int k, const lf_linear_step *step, int from, int to,
+                       step_variables last, step_variables next) {
+    add_constraint(model, name, k,
+                   (lf_constraint){.terms = {{to, 1},
+                                             {from, -1},
+                                             {last.v, -step->by_v},
+                                             {last.theta, -step->by_theta},
+                                             {next.a, -step->by_a},
+                                             {next.omega, -step->by_omega}},
+                                   .equality = true,
+                                   .value = step->constant});
 }
 
 static void add_dynamics(lf_explicit *model, const lf_linear *linear, int k, step_variables last, step_variables next) {
     double curvature = linear->settings->curvature_max;
     add_motion(model, "move_x", k, &linear->stages[k - 1].x, last.x, next.x, last, next);
     add_motion(model, "move_y", k, &linear->stages[k - 1].y, last.y, next.y, last, next);
-    add_constraint(model, "move_v", k, (lf_constraint){.terms = {{next.v, 1}, {last.v, -1}, {next.a, -LF_DT}}, .equality = true});
-    add_constraint(model, "move_theta", k, (lf_constraint){.terms = {{next.theta, 1}, {last.theta, -1}, {next.omega, -LF_DT}}, .equality = true});
+    add_constraint(model, "move_v", k,
+                   (lf_constraint){.terms = {{next.v, 1}, {last.v, -1}, {next.a, -LF_DT}}, .equality = true});
+    add_constraint(
+        model, "move_theta", k,
+        (lf_constraint){.terms = {{next.theta, 1}, {last.theta, -1}, {next.omega, -LF_DT}}, .equality = true});
     if (isinf(curvature)) return;
     add_constraint(model, "turn_left", k - 1, (lf_constraint){.terms = {{next.omega, 1}, {last.v, -curvature}}});
     add_constraint(model, "turn_right", k - 1, (lf_constraint){.terms = {{next.omega, -1}, {last.v, -curvature}}});
@@ -57,20 +70,30 @@ static void add_lane_rules(lf_explicit *model, const lf_linear *linear, int k, s
     const lf_miqp_settings *s = linear->settings;
     const lf_corridor *c = &linear->corridor;
     double x_min = model->variables[at.x].lower, front_max = model->variables[at.x].upper + s->headway * s->v_max;
-    add_constraint(model, "in_own_lane", k, (lf_constraint){.terms = {{at.y, 1}, {at.touches, lf_touch_line(s) - s->lane_width - s->margin}}, .value = lf_touch_line(s)});
-    add_constraint(model, "in_new_lane", k, (lf_constraint){.terms = {{at.y, -1}, {at.clear, lf_clear_line(s) + s->margin}}, .value = s->margin});
+    add_constraint(model, "in_own_lane", k,
+                   (lf_constraint){.terms = {{at.y, 1}, {at.touches, lf_touch_line(s) - s->lane_width - s->margin}},
+                                   .value = lf_touch_line(s)});
+    add_constraint(
+        model, "in_new_lane", k,
+        (lf_constraint){.terms = {{at.y, -1}, {at.clear, lf_clear_line(s) + s->margin}}, .value = s->margin});
     if (c->leader[k] < front_max)
-        add_constraint(model, "leader", k, (lf_constraint){.terms = {{at.x, 1}, {at.v, s->headway}, {at.clear, c->leader[k] - front_max}}, .value = c->leader[k]});
+        add_constraint(model, "leader", k,
+                       (lf_constraint){.terms = {{at.x, 1}, {at.v, s->headway}, {at.clear, c->leader[k] - front_max}},
+                                       .value = c->leader[k]});
     if (c->target[k] < front_max)
-        add_constraint(model, "target", k, (lf_constraint){.terms = {{at.x, 1}, {at.v, s->headway}, {at.touches, front_max - c->target[k]}}, .value = front_max});
+        add_constraint(model, "target", k,
+                       (lf_constraint){.terms = {{at.x, 1}, {at.v, s->headway}, {at.touches, front_max - c->target[k]}},
+                                       .value = front_max});
     if (c->follower[k] > x_min)
-        add_constraint(model, "follower", k, (lf_constraint){.terms = {{at.x, -1}, {at.touches, c->follower[k] - x_min}}, .value = -x_min});
+        add_constraint(model, "follower", k,
+                       (lf_constraint){.terms = {{at.x, -1}, {at.touches, c->follower[k] - x_min}}, .value = -x_min});
     if (k == 1) return;
     add_constraint(model, "stays_touching", k, (lf_constraint){.terms = {{last.touches, 1}, {at.touches, -1}}});
     add_constraint(model, "stays_clear", k, (lf_constraint){.terms = {{last.clear, 1}, {at.clear, -1}}});
 }
 
-static void add_stage_cost(lf_explicit *model, const lf_miqp_settings *s, double v_ref, int k, step_variables last, step_variables next) {
+static void add_stage_cost(lf_explicit *model, const lf_miqp_settings *s, double v_ref, int k, step_variables last,
+                           step_variables next) {
     add_square(model, last.y, -1, s->lane_width, LF_DT * s->w_offset);
     add_square(model, next.a, -1, 0, LF_DT * s->w_accel);
     add_square(model, next.omega, -1, 0, LF_DT * s->w_lat_accel * v_ref * v_ref);
@@ -86,7 +109,8 @@ static void widen(lf_range *range, const lf_explicit *model, int variable, doubl
     range->max += fmax(low, high);
 }
 
-static step_variables add_step(lf_explicit *model, const lf_linear *linear, int k, step_variables last, const int *switches) {
+static step_variables add_step(lf_explicit *model, const lf_linear *linear, int k, step_variables last,
+                               const int *switches) {
     const lf_miqp_settings *s = linear->settings;
     double omega = lf_omega_limit(s, linear->start->v_ref), time = k * LF_DT, v = linear->start->scenario.v_ego;
     int y_row = lf_row_index(LF_ROW_Y, k - 1);
@@ -103,14 +127,16 @@ static step_variables add_step(lf_explicit *model, const lf_linear *linear, int 
     widen(&x, model, next.omega, step->by_omega);
     next.x = add_variable(model, "x", k, x.min, x.max);
     next.y = add_variable(model, "y", k, linear->lower[y_row], linear->upper[y_row]);
-    next.v = add_variable(model, "v", k, lf_clamp(v + s->a_min * time - 0.1, 0, s->v_max), fmin(s->v_max, v + s->a_max * time + 0.1));
+    next.v = add_variable(model, "v", k, lf_clamp(v + s->a_min * time - 0.1, 0, s->v_max),
+                          fmin(s->v_max, v + s->a_max * time + 0.1));
     next.theta = add_variable(model, "theta", k, -omega * time - 0.01, omega * time + 0.01);
     next.touches = add_binary(model, "touches", k, switches);
     next.clear = add_binary(model, "clear", k, switches ? switches + 1 : NULL);
     return next;
 }
 
-lf_explicit lf_explicit_make(const lf_miqp_settings *s, const lf_scenario *scenario, const lf_path *about, const int *switches) {
+lf_explicit lf_explicit_make(const lf_miqp_settings *s, const lf_scenario *scenario, const lf_path *about,
+                             const int *switches) {
     lf_start start = lf_fresh_start(scenario);
     LF_SCOPED lf_linear *linear = lf_alloc(1, sizeof *linear);
     lf_linear_begin(linear, s, &start);

@@ -5,14 +5,30 @@
 #include "core/base/text.h"
 #include "miqp/problem/problem.h"
 
-typedef struct { char name[16]; double lower, upper; bool binary; } lf_variable;
-typedef struct { int variable; double coefficient; } lf_term;
+typedef struct {
+    char name[16];
+    double lower, upper;
+    bool binary;
+} lf_variable;
+typedef struct {
+    int variable;
+    double coefficient;
+} lf_term;
 
 /* The sum of the terms is at most `value`, or equal to it. */
-typedef struct { char name[24]; lf_term terms[6]; int count; bool equality; double value; } lf_constraint;
+typedef struct {
+    char name[24];
+    lf_term terms[6];
+    int count;
+    bool equality;
+    double value;
+} lf_constraint;
 
 /* weight * (first - second - offset)^2, where `second` may be -1 for none. */
-typedef struct { int first, second; double offset, weight; } lf_square;
+typedef struct {
+    int first, second;
+    double offset, weight;
+} lf_square;
 
 typedef struct {
     lf_variable *variables;
@@ -22,7 +38,8 @@ typedef struct {
 } lf_explicit;
 
 /* From a fresh start, linearised about the path. With `switches` (touch step, clear step), the binaries are fixed. */
-lf_explicit lf_explicit_make(const lf_miqp_settings *settings, const lf_scenario *scenario, const lf_path *about, const int *switches);
+lf_explicit lf_explicit_make(const lf_miqp_settings *settings, const lf_scenario *scenario, const lf_path *about,
+                             const int *switches);
 void lf_explicit_free(lf_explicit *model);
 /* In CPLEX LP format. */
 void lf_explicit_lp(const lf_explicit *model, lf_text *text);

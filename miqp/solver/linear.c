@@ -13,10 +13,12 @@ static void set_limits(lf_linear *linear, lf_row_kind kind, double lower, double
 }
 
 void lf_linear_begin(lf_linear *linear, const lf_miqp_settings *s, const lf_start *start) {
-    double omega = lf_omega_limit(s, start->v_ref), slowest = fmax(0, start->scenario.v_ego + s->a_min * LF_DT * start->steps);
+    double omega = lf_omega_limit(s, start->v_ref),
+           slowest = fmax(0, start->scenario.v_ego + s->a_min * LF_DT * start->steps);
     linear->settings = s;
     linear->start = start;
-    linear->rows = isfinite(s->curvature_max) && s->curvature_max * slowest < omega ? LF_ROWS : lf_row_index(LF_ROW_LEFT_TURN, 0);
+    linear->rows =
+        isfinite(s->curvature_max) && s->curvature_max * slowest < omega ? LF_ROWS : lf_row_index(LF_ROW_LEFT_TURN, 0);
     set_limits(linear, LF_ROW_A, s->a_min, s->a_max);
     set_limits(linear, LF_ROW_OMEGA, -omega, omega);
     set_limits(linear, LF_ROW_V, 0, s->v_max);
@@ -35,7 +37,8 @@ void lf_linear_begin(lf_linear *linear, const lf_miqp_settings *s, const lf_star
 static lf_linear_step linearise_step(const lf_point *p, double f0, double slope0, double f1, double slope1) {
     const double half = LF_DT / 2;
     double turn0 = p[0].v * slope0, turn1 = p[1].v * slope1;
-    return (lf_linear_step){half * (f0 + f1), half * (turn0 + turn1), half * LF_DT * f1, half * LF_DT * turn1, -half * (turn0 * p[0].theta + turn1 * p[1].theta)};
+    return (lf_linear_step){half * (f0 + f1), half * (turn0 + turn1), half * LF_DT * f1, half * LF_DT * turn1,
+                            -half * (turn0 * p[0].theta + turn1 * p[1].theta)};
 }
 
 /* With F the map from (x, y, v, theta, a, omega) to the next state: out = F' in. */
@@ -75,7 +78,8 @@ static inline void run_forward(const lf_linear *linear, double *s, double offset
 #pragma GCC unroll 2
         for (int c = 0; c < 2; c++) {
             const double *gain = stage->gain[c];
-            u[c] = (offsets[k][c] + gain[A] * s[A] + gain[OMEGA] * s[OMEGA]) + (gain[V] * s[V] + gain[THETA] * s[THETA]) + (gain[X] * s[X] + gain[Y] * s[Y]);
+            u[c] = (offsets[k][c] + gain[A] * s[A] + gain[OMEGA] * s[OMEGA]) +
+                   (gain[V] * s[V] + gain[THETA] * s[THETA]) + (gain[X] * s[X] + gain[Y] * s[Y]);
         }
         if (linear->rows == LF_ROWS) {
             rows[lf_row_index(LF_ROW_LEFT_TURN, k)] = u[1] - curvature * s[V];
@@ -115,11 +119,15 @@ static void response(const void *context, int row, double *out) {
 }
 
 /* One Riccati step on the cost-to-go's Hessian. The weights are second derivatives of the stage's cost. */
-static void factor_stage(lf_stage *stage, double hessian[N][N], const double *control_weights, const double *jerk_weights) {
+static void factor_stage(lf_stage *stage, double hessian[N][N], const double *control_weights,
+                         const double *jerk_weights) {
     double half[N][N], g[N][N];
     for (int i = 0; i < N; i++) pull_back(stage, hessian[i], half[i]);
-    for (int i = 0; i < N; i++) pull_back(stage, (double[N]){half[X][i], half[Y][i], half[V][i], half[THETA][i], half[A][i], half[OMEGA][i]}, g[i]);
-    double aa = g[A][A] + control_weights[0] + jerk_weights[0], ww = g[OMEGA][OMEGA] + control_weights[1] + jerk_weights[1], aw = g[A][OMEGA];
+    for (int i = 0; i < N; i++)
+        pull_back(stage, (double[N]){half[X][i], half[Y][i], half[V][i], half[THETA][i], half[A][i], half[OMEGA][i]},
+                  g[i]);
+    double aa = g[A][A] + control_weights[0] + jerk_weights[0],
+           ww = g[OMEGA][OMEGA] + control_weights[1] + jerk_weights[1], aw = g[A][OMEGA];
     double scale = 1 / (aa * ww - aw * aw), cross[2][N] = {{0}};
     stage->inverse[0] = ww * scale;
     stage->inverse[1] = -aw * scale;
@@ -129,10 +137,14 @@ static void factor_stage(lf_stage *stage, double hessian[N][N], const double *co
         cross[c][A + c] = -jerk_weights[c];
     }
     for (int c = 0; c < 2; c++)
-        for (int i = 0; i < N; i++) stage->gain[c][i] = -(stage->inverse[c] * cross[0][i] + stage->inverse[c + 1] * cross[1][i]);
+        for (int i = 0; i < N; i++)
+            stage->gain[c][i] = -(stage->inverse[c] * cross[0][i] + stage->inverse[c + 1] * cross[1][i]);
     for (int i = 0; i < N; i++)
         for (int j = 0; j <= i; j++)
-            hessian[i][j] = hessian[j][i] = (i < A ? g[i][j] : i == j ? jerk_weights[i - A] : 0) + cross[0][i] * stage->gain[0][j] + cross[1][i] * stage->gain[1][j];
+            hessian[i][j] = hessian[j][i] = (i < A    ? g[i][j]
+                                             : i == j ? jerk_weights[i - A]
+                                                      : 0) +
+                                            cross[0][i] * stage->gain[0][j] + cross[1][i] * stage->gain[1][j];
 }
 
 static double cost_of_rows(const lf_linear *linear, const double *rows, const lf_path *about, const double *stiffness) {
@@ -143,7 +155,9 @@ static double cost_of_rows(const lf_linear *linear, const double *rows, const lf
         lf_point *p = &path.at[k];
         p->a = rows[lf_row_index(LF_ROW_A, k)];
         p->omega = rows[lf_row_index(LF_ROW_OMEGA, k)];
-        p[1] = (lf_point){.x = rows[lf_row_index(LF_ROW_X, k)], .y = rows[lf_row_index(LF_ROW_Y, k)], .theta = p->theta + LF_DT * p->omega};
+        p[1] = (lf_point){.x = rows[lf_row_index(LF_ROW_X, k)],
+                          .y = rows[lf_row_index(LF_ROW_Y, k)],
+                          .theta = p->theta + LF_DT * p->omega};
         if (stiffness) spring += stiffness[k + 1] / 2 * pow(p[1].theta - about->at[k + 1].theta, 2);
     }
     return spring + lf_path_cost(linear->settings, linear->start, &path);
@@ -156,7 +170,9 @@ lf_qp_problem lf_linearise(lf_linear *linear, const lf_path *about, const double
     double lateral = start->v_ref * start->v_ref, offset_weight = 2 * LF_DT * s->w_offset, offsets[LF_STEPS][2];
     double control_weights[2] = {2 * LF_DT * s->w_accel, 2 * LF_DT * s->w_lat_accel * lateral};
     double jerk_weights[2] = {2 * s->w_jerk / LF_DT, 2 * s->w_lat_jerk * lateral / LF_DT};
-    double hessian[N][N] = {[X][X] = target.present ? 2 * s->w_end_position : 0, [Y][Y] = 2 * s->w_end_offset, [THETA][THETA] = 2 * s->w_end_heading * lateral};
+    double hessian[N][N] = {[X][X] = target.present ? 2 * s->w_end_position : 0,
+                            [Y][Y] = 2 * s->w_end_offset,
+                            [THETA][THETA] = 2 * s->w_end_heading * lateral};
     double slope[N] = {[X] = -hessian[X][X] * target.x, [Y] = -hessian[Y][Y] * s->lane_width};
     double cos1 = cos(about->at[start->steps].theta), sin1 = sin(about->at[start->steps].theta);
     for (int k = start->steps - 1; k >= 0; k--) {
@@ -179,7 +195,8 @@ lf_qp_problem lf_linearise(lf_linear *linear, const lf_path *about, const double
     }
     double state[N] = {0, start->y, start->scenario.v_ego, start->theta, start->last_a, start->last_omega};
     run_forward(linear, state, offsets, 1, linear->free_rows);
-    return (lf_qp_problem){linear->rows, linear->free_rows, cost_of_rows(linear, linear->free_rows, about, stiffness), response, linear};
+    return (lf_qp_problem){linear->rows, linear->free_rows, cost_of_rows(linear, linear->free_rows, about, stiffness),
+                           response, linear};
 }
 
 void lf_heading_stiffness(const lf_linear *linear, const lf_path *path, const double *multipliers, double *stiffness) {
@@ -191,7 +208,8 @@ void lf_heading_stiffness(const lf_linear *linear, const lf_path *path, const do
     for (int k = steps; k >= 1; k--) {
         const lf_point *p = &path->at[k];
         along -= multipliers[lf_row_index(LF_ROW_X, k - 1)] + multipliers[lf_row_index(LF_ROW_FRONT, k - 1)];
-        across += 2 * (k == steps ? s->w_end_offset : LF_DT * s->w_offset) * (p->y - s->lane_width) - multipliers[lf_row_index(LF_ROW_Y, k - 1)];
+        across += 2 * (k == steps ? s->w_end_offset : LF_DT * s->w_offset) * (p->y - s->lane_width) -
+                  multipliers[lf_row_index(LF_ROW_Y, k - 1)];
         stiffness[k] = fmax(0, -LF_DT * p->v * (along * cos(p->theta) + across * sin(p->theta)));
     }
 }

@@ -7,9 +7,14 @@
 
 /* Row kind * LF_STEPS + k holds the control of step k, or the state of step k + 1. */
 typedef enum {
-    LF_ROW_A, LF_ROW_OMEGA, LF_ROW_V, LF_ROW_Y, LF_ROW_X,
+    LF_ROW_A,
+    LF_ROW_OMEGA,
+    LF_ROW_V,
+    LF_ROW_Y,
+    LF_ROW_X,
     LF_ROW_FRONT, /* x + headway * v */
-    LF_ROW_LEFT_TURN, LF_ROW_RIGHT_TURN, /* +-omega[k] - curvature_max * v[k]; left out where they cannot bind */
+    LF_ROW_LEFT_TURN,
+    LF_ROW_RIGHT_TURN, /* +-omega[k] - curvature_max * v[k]; left out where they cannot bind */
     LF_ROW_KINDS
 } lf_row_kind;
 enum { LF_ROWS = LF_ROW_KINDS * LF_STEPS, LF_RICCATI_STATES = 6 };
@@ -17,7 +22,9 @@ enum { LF_ROWS = LF_ROW_KINDS * LF_STEPS, LF_RICCATI_STATES = 6 };
 static inline int lf_row_index(lf_row_kind kind, int k) { return (int)kind * LF_STEPS + k; }
 
 /* One step of x or of y: its change is by_v*v + by_theta*theta + by_a*a + by_omega*omega + constant. */
-typedef struct { double by_v, by_theta, by_a, by_omega, constant; } lf_linear_step;
+typedef struct {
+    double by_v, by_theta, by_a, by_omega, constant;
+} lf_linear_step;
 
 typedef struct {
     lf_linear_step x, y;

@@ -1,7 +1,9 @@
 #include "core/base/memory.h"
 #include "miqp/solver/explicit.h"
 
-static void add_term(lf_text *text, double coefficient, const char *name) { lf_text_printf(text, " %c %.17g %s", coefficient < 0 ? '-' : '+', fabs(coefficient), name); }
+static void add_term(lf_text *text, double coefficient, const char *name) {
+    lf_text_printf(text, " %c %.17g %s", coefficient < 0 ? '-' : '+', fabs(coefficient), name);
+}
 
 /* Readers differ on repeated terms and on constants, so terms are merged and the constant is a fixed variable. */
 static void add_objective(const lf_explicit *model, lf_text *text) {
@@ -41,15 +43,19 @@ void lf_explicit_lp(const lf_explicit *model, lf_text *text) {
     lf_text_add(text, "Subject To\n");
     for (const lf_constraint *row = model->constraints; row < model->constraints + model->constraint_count; row++) {
         lf_text_printf(text, " %s:", row->name);
-        for (int i = 0; i < row->count; i++) add_term(text, row->terms[i].coefficient, model->variables[row->terms[i].variable].name);
+        for (int i = 0; i < row->count; i++)
+            add_term(text, row->terms[i].coefficient, model->variables[row->terms[i].variable].name);
         lf_text_printf(text, " %s %.17g\n", row->equality ? "=" : "<=", row->value + 0.0);
     }
     lf_text_add(text, "Bounds\n one = 1\n");
     LF_SCOPED_TEXT binaries = {0};
     for (const lf_variable *v = model->variables; v < model->variables + model->variable_count; v++) {
-        if (v->binary) lf_text_printf(&binaries, " %s\n", v->name);
-        else if (v->lower == v->upper) lf_text_printf(text, " %s = %.17g\n", v->name, v->lower);
-        else lf_text_printf(text, " %.17g <= %s <= %.17g\n", v->lower, v->name, v->upper);
+        if (v->binary)
+            lf_text_printf(&binaries, " %s\n", v->name);
+        else if (v->lower == v->upper)
+            lf_text_printf(text, " %s = %.17g\n", v->name, v->lower);
+        else
+            lf_text_printf(text, " %.17g <= %s <= %.17g\n", v->lower, v->name, v->upper);
     }
     if (binaries.length) lf_text_printf(text, "Binaries\n%s", binaries.data);
     lf_text_add(text, "End\n");

@@ -7,7 +7,9 @@
 typedef enum { LF_TOUCHES, LF_CLEAR, LF_SWITCHES } lf_switch;
 
 /* The first step with the binary at 1 lies in earliest..latest. steps + 1 means never. */
-typedef struct { int earliest[LF_SWITCHES], latest[LF_SWITCHES]; } lf_node;
+typedef struct {
+    int earliest[LF_SWITCHES], latest[LF_SWITCHES];
+} lf_node;
 
 /* What a path says about the binaries. */
 typedef struct {

@@ -8,14 +8,17 @@
 
 #include <string.h>
 
-const char *const lf_status_names[] = {[LF_OPTIMAL] = "optimal", [LF_INFEASIBLE] = "infeasible", [LF_UNCONVERGED] = "unconverged"};
+const char *const lf_status_names[] = {
+    [LF_OPTIMAL] = "optimal", [LF_INFEASIBLE] = "infeasible", [LF_UNCONVERGED] = "unconverged"};
 
 enum { MAX_ROUNDS = 60, PLAIN_ROUNDS = 4, MAX_STEPS_BACK = 4, MAX_JUMPS = 8, MAX_CROSSINGS = 4, QP_BUDGET = 4000 };
 static const double path_tolerance = 1e-3; /* m */
 static const double cost_tolerance = 1e-4; /* relative */
 
 /* A quintic lane change over part of the horizon, at a share of the acceleration limits. */
-typedef struct { double begin, end, effort; } guess;
+typedef struct {
+    double begin, end, effort;
+} guess;
 static const guess guesses[] = {{0, 1, 0}, {0.35, 1, 0.7}, {0, 0.6, -0.7}};
 
 struct lf_solver {
@@ -57,9 +60,11 @@ const lf_path *lf_solver_linearisation(const lf_solver *solver) { return &solver
 
 static void make_guess(const lf_miqp_settings *s, const lf_start *start, guess g, lf_path *path) {
     const double steering_speed = g.effort < 0 ? 2 : 4; /* m/s; a linearisation at rest could not steer at all */
-    double horizon = start->steps * LF_DT, v = start->scenario.v_ego, theta = start->theta, limit = lf_omega_limit(s, start->v_ref);
+    double horizon = start->steps * LF_DT, v = start->scenario.v_ego, theta = start->theta,
+           limit = lf_omega_limit(s, start->v_ref);
     double wanted = g.effort * (g.effort > 0 ? s->a_max : -s->a_min);
-    lf_polynomial lateral = lf_quintic((lf_motion){start->y, v * sin(theta), 0}, (lf_motion){s->lane_width, 0, 0}, (g.end - g.begin) * horizon);
+    lf_polynomial lateral = lf_quintic((lf_motion){start->y, v * sin(theta), 0}, (lf_motion){s->lane_width, 0, 0},
+                                       (g.end - g.begin) * horizon);
     for (int k = 0; k < start->steps; k++) {
         lf_point *p = &path->at[k];
         p->a = lf_clamp(fmin(fmax(wanted, steering_speed - v), s->v_max - v), s->a_min, s->a_max);
@@ -80,7 +85,8 @@ static double replay(const lf_start *start, const double *rows, lf_path *path) {
     lf_path_drive(start, path);
     double worst = 0;
     for (int k = 0; k < start->steps; k++) {
-        double dx = path->at[k + 1].x - rows[lf_row_index(LF_ROW_X, k)], dy = path->at[k + 1].y - rows[lf_row_index(LF_ROW_Y, k)];
+        double dx = path->at[k + 1].x - rows[lf_row_index(LF_ROW_X, k)],
+               dy = path->at[k + 1].y - rows[lf_row_index(LF_ROW_Y, k)];
         worst = LF_MAX(worst, dx * dx + dy * dy);
     }
     return sqrt(worst);
@@ -109,7 +115,9 @@ static void keep_if_better(lf_solver *solver, const lf_incumbent *best, const lf
     solver->final_about = solver->about;
 }
 
-static bool search(lf_solver *solver, lf_node node, lf_incumbent *best) { return lf_tree_search(&solver->linear, solver->qp, node, best, &solver->budget); }
+static bool search(lf_solver *solver, lf_node node, lf_incumbent *best) {
+    return lf_tree_search(&solver->linear, solver->qp, node, best, &solver->budget);
+}
 
 static void load_round(lf_solver *solver, const double *stiffness, lf_solution *solution) {
     lf_qp_problem problem = lf_linearise(&solver->linear, &solver->about, stiffness);
@@ -163,7 +171,8 @@ static lf_status iterate(lf_solver *solver, lf_solution *solution) {
             confirmation answer = confirm(solver, &r, damped, &r.to, solution);
             if (answer != IMPROVABLE) return answer == CONFIRMED ? LF_OPTIMAL : LF_UNCONVERGED;
         }
-        if (r.settling + 1 >= PLAIN_ROUNDS) lf_heading_stiffness(&solver->linear, &r.to, r.best.multipliers, r.stiffness);
+        if (r.settling + 1 >= PLAIN_ROUNDS)
+            lf_heading_stiffness(&solver->linear, &r.to, r.best.multipliers, r.stiffness);
         r.last_cost = r.best.cost;
         r.leaf = r.best.leaf;
         r.share = 1;

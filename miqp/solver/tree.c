@@ -25,16 +25,22 @@ typedef struct {
     int first_column[LF_SWITCHES];
 } search;
 
-typedef struct { bool bounded; int branch_column; } node_data;
+typedef struct {
+    bool bounded;
+    int branch_column;
+} node_data;
 
 /* No path within the limits costs more, so a dual bound above this proves a node infeasible. */
 static double cost_ceiling(const lf_linear *linear) {
     const lf_miqp_settings *s = linear->settings;
     const lf_start *start = linear->start;
-    double horizon = LF_STEPS * LF_DT, a = s->a_max - s->a_min + fabs(start->last_a), y = s->lane_width + s->margin + fabs(start->y);
-    double turn = start->v_ref * (2 * lf_omega_limit(s, start->v_ref) + fabs(start->last_omega)), heading = turn * horizon + start->v_ref * fabs(start->theta);
+    double horizon = LF_STEPS * LF_DT, a = s->a_max - s->a_min + fabs(start->last_a),
+           y = s->lane_width + s->margin + fabs(start->y);
+    double turn = start->v_ref * (2 * lf_omega_limit(s, start->v_ref) + fabs(start->last_omega)),
+           heading = turn * horizon + start->v_ref * fabs(start->theta);
     double x = 4 * s->v_max * horizon + fabs(lf_neighbour_after(start->scenario.cars[LF_TARGET], horizon).x);
-    return horizon * ((s->w_accel + s->w_jerk / (LF_DT * LF_DT)) * a * a + s->w_offset * y * y + (s->w_lat_accel + s->w_lat_jerk / (LF_DT * LF_DT)) * turn * turn) +
+    return horizon * ((s->w_accel + s->w_jerk / (LF_DT * LF_DT)) * a * a + s->w_offset * y * y +
+                      (s->w_lat_accel + s->w_lat_jerk / (LF_DT * LF_DT)) * turn * turn) +
            s->w_end_offset * y * y + s->w_end_heading * heading * heading + s->w_end_position * x * x;
 }
 
@@ -42,7 +48,6 @@ static double cost_ceiling(const lf_linear *linear) {
 static bool solve_node(search *s, lf_node node) {
     double cutoff = fmin(s->best->cost * (1 - optimality_gap), cost_ceiling(s->linear));
     lf_qp_status status = (*s->budget)-- > 0 ? lf_node_solve(s->linear, node, cutoff, s->qp) : LF_QP_STALLED;
-    if (status == LF_QP_STALLED) status = *s->budget > 0 ? lf_node_solve(s->linear, node, cutoff, s->qp) : status; /* again, from cold */
     s->complete &= status != LF_QP_STALLED;
     if (status != LF_QP_OPTIMAL) return false;
     s->cost = lf_qp_cost(s->qp);
@@ -56,15 +61,19 @@ static bool solve_node(search *s, lf_node node) {
     return true;
 }
 
-static int column_of(const search *s, int which, int step) { return s->first_column[which] + step - s->root.earliest[which]; }
+static int column_of(const search *s, int which, int step) {
+    return s->first_column[which] + step - s->root.earliest[which];
+}
 
 static lf_node read_node(const search *s, glp_prob *problem) {
     lf_node node = s->root;
     for (int which = 0; which < LF_SWITCHES; which++)
         for (int step = s->root.earliest[which]; step < s->root.latest[which]; step++) {
             if (glp_get_col_type(problem, column_of(s, which, step)) != GLP_FX) continue;
-            if (glp_get_col_lb(problem, column_of(s, which, step)) > 0.5) node.latest[which] = LF_MIN(node.latest[which], step);
-            else node.earliest[which] = LF_MAX(node.earliest[which], step + 1);
+            if (glp_get_col_lb(problem, column_of(s, which, step)) > 0.5)
+                node.latest[which] = LF_MIN(node.latest[which], step);
+            else
+                node.earliest[which] = LF_MAX(node.earliest[which], step + 1);
         }
     return node;
 }
@@ -104,8 +113,10 @@ static void on_event(glp_tree *tree, void *context) {
     /* Were the LP to round the V away, GLPK would close a node that still holds a conflict. */
     if (reason == GLP_IBINGO && data->branch_column) s->complete = false;
     if (reason == GLP_IBRANCH) {
-        if (data->branch_column && glp_ios_can_branch(tree, data->branch_column)) glp_ios_branch_upon(tree, data->branch_column, GLP_UP_BRNCH);
-        else s->complete = false;
+        if (data->branch_column && glp_ios_can_branch(tree, data->branch_column))
+            glp_ios_branch_upon(tree, data->branch_column, GLP_UP_BRNCH);
+        else
+            s->complete = false;
     }
     if (!s->complete) glp_ios_terminate(tree);
 }

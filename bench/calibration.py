@@ -1,0 +1,61 @@
+"""the whole command against SciPy's differential evolution on a Numba replay, one core each."""
+import os
+import pathlib
+import time
+from typing import Any, Callable
+
+import numba
+import numpy as np
+from scipy.optimize import differential_evolution
+
+from common import PROGRAM, ROOT, SCRATCH, laneforge, report, seconds
+
+LOG = pathlib.Path(os.environ.get("OPENACC_LOG", ROOT.parent / "shared/data/logs/openacc/ASta_040719_platoon7.csv"))
+BOUNDS = [(1, 50), (0.1, 10), (0.1, 5), (0.1, 5), (0.1, 5)]
+
+
+def squared_error(driver: Any, times: Any, rear: Any, leader_speed: Any, gap: Any, speed: float) -> float:
+    v0, s0, headway, a, b = driver
+    position, total, braking = rear[0] - gap[0], 0.0, 0.5 / np.sqrt(a * b)
+    for k in range(len(times) - 1):
+        dt = times[k + 1] - times[k]
+        wanted = s0 + max(0.0, speed * (headway + (speed - leader_speed[k]) * braking))
+        acceleration = a * (1 - (speed / v0) ** 4 - (wanted / max(rear[k] - position, 0.01)) ** 2)
+        if speed + acceleration * dt < 0:
+            position, speed = position - speed * speed / (2 * acceleration), 0.0
+        else:
+            position, speed = position + (speed + acceleration * dt / 2) * dt, speed + acceleration * dt
+        total += (rear[k + 1] - position - gap[k + 1]) ** 2
+    return total
+
+
+def peer_fit(replay: Callable[..., float], episodes: list[Any], seed: int) -> float:
+    samples = sum(len(episode[0]) for episode in episodes)
+
+    def rmse(driver: Any) -> float:
+        return float(np.sqrt(sum(replay(driver, *episode) for episode in episodes) / samples))
+    return float(differential_evolution(rmse, BOUNDS, seed=seed).fun)
+
+
+def main() -> None:
+    if not LOG.exists():
+        print("  skipped: set OPENACC_LOG to OpenACC's ASta_040719_platoon7.csv")
+        return
+    table = np.genfromtxt(LOG, delimiter=",", names=True)
+    column = {name: np.ascontiguousarray(table[name]) for name in table.dtype.names or ()}
+    episodes = [(column["Time"], column[f"X{i}"] + column[f"Spacing{i}"], column[f"SpeedDoppler{i - 1}"],
+                 column[f"Spacing{i}"], max(0.0, column[f"SpeedDoppler{i}"][0])) for i in range(2, 6)]
+    replay = numba.njit(squared_error)
+    replay(np.ones(5), *episodes[0])  # The peer is charged for neither reading nor compiling.
+    times, errors = [], []
+    for seed in range(3):
+        start = time.perf_counter()
+        errors.append([peer_fit(replay, chosen, seed) for chosen in [[episode] for episode in episodes] + [episodes]])
+        times.append(time.perf_counter() - start)
+    options = ("calibrate", LOG, "-o", SCRATCH, "--no-report", "--threads", 1)
+    ours, result = seconds(PROGRAM, *options, repeats=9), laneforge(*options)
+    fits = [fit["gap_rmse"] for fit in result["episodes"] + [result["pooled_details"]]]
+    report("SciPy, four episodes and the pooled fit", sorted(times)[1], "s")
+    report("laneforge", ours, "s")
+    report("speed ratio", sorted(times)[1] / ours, "x", least=20)
+    report("our worst error over SciPy's best", max(fits / np.min(errors, axis=0)), "x", most=1.001)

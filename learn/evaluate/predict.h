@@ -1,0 +1,26 @@
+/* What the trained models make of scenarios. */
+#ifndef LF_PREDICT_H
+#define LF_PREDICT_H
+#include "learn/model/model.h"
+
+enum { LF_PLANNER_REASONS = LF_BUSY + 1 };
+
+typedef struct {
+    lf_label label; /* libsvm's */
+    lf_reason decision; /* the online planner's */
+    lf_path path; /* the network's, whatever the decision */
+    double cost;
+    float svm_inputs[LF_FEATURES];
+} lf_prediction;
+
+void lf_predict(const lf_trained *model, const lf_scenario *scenario, lf_prediction *prediction);
+
+typedef struct {
+    size_t labels[LF_LABELS], decisions[LF_PLANNER_REASONS];
+} lf_prediction_counts;
+
+/* Writes scenarios.csv, trajectories.npy and, for svm-predict, features.libsvm. */
+bool lf_predict_write(const lf_trained *model, const lf_scenario_list *list, const char *folder, lf_progress progress,
+                      lf_prediction_counts *counts, lf_error *error);
+json_t *lf_decisions_json(const size_t decisions[LF_PLANNER_REASONS]);
+#endif

@@ -1,0 +1,19 @@
+/* The exported header: the runtime's source with the model's constants, and a program that tests it. */
+#ifndef LF_EXPORT_H
+#define LF_EXPORT_H
+#include "learn/model/model.h"
+
+bool lf_check_prefix(const char *prefix, lf_error *error);
+void lf_export_header(const lf_trained *model, const char *prefix, lf_text *header);
+/* `include` is the header's name, as the test should include it. */
+bool lf_export_self_test(const lf_trained *model, const char *prefix, const char *include, lf_text *program,
+                         lf_error *error);
+
+/* The Makefile embeds these sources. */
+extern const char lf_runtime_source[], lf_self_test_source[];
+
+/* Appends C source without its local includes and licence tags, with lf_ and LF_ replaced by the prefix. */
+void lf_add_source(lf_text *out, const char *source, const char *prefix);
+/* A literal that reads back as exactly this float. */
+void lf_add_float(lf_text *out, float value);
+#endif

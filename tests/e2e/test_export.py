@@ -1,0 +1,65 @@
+import json
+import re
+import subprocess
+
+import numpy as np
+import pytest
+
+from support import DEFAULT_MODEL, ROOT, SAMPLE_LOG, compile_c, refused, run, summary
+
+
+@pytest.fixture(scope="module")
+def exported(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("export")
+    run("export", DEFAULT_MODEL, "-o", folder / "include/planner.h", "--self-test", folder / "test/self_test.c")
+    return folder
+
+
+@pytest.mark.parametrize("compiler, language", [
+    ("gcc", "-std=c99"), ("gcc", "-std=c11"), ("clang", "-std=c99"), ("clang", "-std=c11"),
+    ("g++", "-std=c++17 -x c++"), ("gcc", "-std=gnu11 -ffast-math")])
+def test_self_test_passes(tmp_path, exported, compiler, language):
+    program = compile_c(tmp_path / "test", *language.split(), exported / "test/self_test.c", compiler=compiler)
+    assert subprocess.check_output([program], text=True) == "self-test passed\n"
+
+
+@pytest.mark.parametrize("pattern, replacement", [
+    (r"(policy_weights\[\d+\] = \{\s+-?\d\.\d{4})\d", r"\g<1>99"), (r"(svm_vectors\[\d+\] = \{\s+)", r"\1 1 + "),
+    (r"decisions\[pair\] > 0", "decisions[pair] < 0"), (r"fabsf\(dy\) > half_width", "fabsf(dy) < half_width"),
+    (r"out\[i\] > 0", "out[i] < 0"), (r"closing \* closing <=", "closing * closing >=")])
+def test_self_test_notices_a_spoiled_header(tmp_path, exported, pattern, replacement):
+    text, count = re.subn(pattern, replacement, (exported / "include/planner.h").read_text())
+    assert count == 1
+    (tmp_path / "planner.h").write_text(text)
+    (tmp_path / "test.c").write_text((exported / "test/self_test.c").read_text().replace("../include/", ""))
+    assert subprocess.run([compile_c(tmp_path / "test", "-O1", tmp_path / "test.c")]).returncode == 1
+
+
+def test_constants_round_trip_and_the_test_is_small(exported):
+    literals = re.search(r"policy_weights\[\d+\] = \{(.*?)\}", (exported / "include/planner.h").read_text(), re.S)[1]
+    stored = json.loads((DEFAULT_MODEL / "policy.json").read_text())["network"]["weights"]
+    assert np.array([float(text.rstrip("F")) for text in literals.split(",")], np.float32).tolist() == stored
+    assert (exported / "test/self_test.c").stat().st_size <= 32000
+
+
+def test_two_planners_in_two_source_files(tmp_path):
+    for prefix, name in (("road", "default"), ("Town2", "paper")):
+        run("export", ROOT / "models" / name, "-o", tmp_path / f"{prefix}.h", "--prefix", prefix)
+    includes = '#include "road.h"\n#include "Town2.h"\n#include "road.h"\nfloat width(void);\n'
+    (tmp_path / "a.c").write_text(includes + "float width(void) { return Town2_trained_model()->limits.lane_width; }\n")
+    (tmp_path / "b.c").write_text(
+        includes + "int main(void) { return width() - road_trained_model()->limits.lane_width != 0.25F; }\n")
+    assert subprocess.run([compile_c(tmp_path / "both", tmp_path / "a.c", tmp_path / "b.c")]).returncode == 0
+
+
+@pytest.mark.parametrize("prefix", ["2fast", "my-car", "a b", "_Reserved", "int", "x*/"])
+def test_bad_prefix(tmp_path, prefix):
+    refused("export", DEFAULT_MODEL, "-o", tmp_path / "p.h", "--prefix", prefix, says=[prefix, "identifier"], status=2)
+
+
+def test_log_to_lane_change(tmp_path, model):
+    fit = summary("calibrate", SAMPLE_LOG, "-o", tmp_path, "--fix", "b=0.3")
+    fallback = summary("export", model, "-o", tmp_path / "planner.h", "--idm", tmp_path / "idm.json")["fallback"]
+    assert fallback["b"] == 1 and fallback["T"] == fit["pooled_details"]["plausible"]["T"]
+    program = compile_c(tmp_path / "example", "-std=c99", "-I", tmp_path, ROOT / "models/example.c")
+    assert "completed" in subprocess.check_output([program], text=True)
