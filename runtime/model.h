@@ -15,6 +15,10 @@ enum {
     LF_MAX_WIDTH = 256,
     LF_RANGES = 13
 };
+/* An exported header knows its widest layer, and saves stack by it. */
+#ifndef LF_WIDEST
+#define LF_WIDEST LF_MAX_WIDTH
+#endif
 #define LF_PLAN_DT 0.1F
 #define LF_SENSING_RANGE 150.0F /* m; the models take a vehicle further away to be absent. The check does not. */
 

@@ -174,6 +174,8 @@ void lf_export_header(const lf_trained *model, const char *prefix, lf_text *head
                    "#ifdef __GNUC__\n#define LF_FUNCTION __attribute__((unused)) static inline\n#else\n#define "
                    "LF_FUNCTION static inline\n#endif\n",
                    licence);
+    const lf_model *m = &model->online;
+    lf_text_printf(&source, "#define LF_WIDEST %d\n", LF_MAX(LF_MAX(m->margins.width, m->policy.width), LF_FEATURES));
     lf_text_add(&source, lf_runtime_source);
     add_constants(&model->online, &source);
     lf_text_add(&source, "#endif\n");

@@ -5,6 +5,7 @@
 #include "miqp/solver/linear.h"
 
 #include <stdio.h>
+#include <string.h>
 
 /* Variable numbers of one step. The controls are those that lead to it. */
 typedef struct {
@@ -135,6 +136,34 @@ static step_variables add_step(lf_explicit *model, const lf_linear *linear, int 
     return next;
 }
 
+/* Replaces a variable by (itself + shift) * scale throughout. Its squares' partners must get the same change. */
+static void change_unit(lf_explicit *model, int index, double shift, double scale) {
+    lf_variable *variable = &model->variables[index];
+    variable->lower = (variable->lower + shift) * scale;
+    variable->upper = (variable->upper + shift) * scale;
+    for (lf_constraint *row = model->constraints; row < model->constraints + model->constraint_count; row++)
+        for (lf_term *term = row->terms; term < row->terms + row->count; term++) {
+            if (term->variable != index) continue;
+            row->value += term->coefficient * shift;
+            term->coefficient /= scale;
+        }
+    for (lf_square *square = model->squares; square < model->squares + model->square_count; square++) {
+        if (square->first != index) continue;
+        square->offset = (square->offset + (square->second < 0 ? shift : 0)) * scale;
+        square->weight /= scale * scale;
+    }
+}
+
+/* HiGHS rounds values below 1e-4 to zero and then rejects its own answer, so nothing is left near zero: y counts
+ * from the road's right edge, and headings are in degrees from the road's right-hand normal. */
+static void condition(lf_explicit *model, double lane_width) {
+    for (int i = 0; i < (int)model->variable_count; i++) {
+        const char *name = model->variables[i].name;
+        if (name[0] == 'y') change_unit(model, i, lane_width / 2, 1);
+        if (strncmp(name, "theta", 5) == 0) change_unit(model, i, M_PI / 2, 180 / M_PI);
+    }
+}
+
 lf_explicit lf_explicit_make(const lf_miqp_settings *s, const lf_scenario *scenario, const lf_path *about,
                              const int *switches) {
     lf_start start = lf_fresh_start(scenario);
@@ -158,6 +187,7 @@ lf_explicit lf_explicit_make(const lf_miqp_settings *s, const lf_scenario *scena
     add_square(&model, last.y, -1, s->lane_width, s->w_end_offset);
     add_square(&model, last.theta, -1, 0, s->w_end_heading * start.v_ref * start.v_ref);
     add_square(&model, last.x, -1, target.x, target.present ? s->w_end_position : 0);
+    condition(&model, s->lane_width);
     return model;
 }
 

@@ -19,7 +19,7 @@ static void fault(void) { semihost(EXIT, FAILED); }
 void reset(void) {
     *(volatile uint32_t *)0xe000ed88 |= 0xfU << 20; /* CPACR: switch the FPU on */
     __asm__ volatile("dsb; isb");
-    for (volatile uint32_t *word = data_start; word < ram_end - 64; word++)
+    for (volatile uint32_t *word = data_start; (uintptr_t)word < (uintptr_t)ram_end - 256; word++)
         *word = word < data_end ? data_source[word - data_start] : word < bss_end ? 0 : PAINT;
     int status = main();
     const volatile uint32_t *deepest = bss_end;

@@ -5,8 +5,12 @@ const fs = require("fs");
     const answers = [];
     for (const path of process.argv.slice(2)) {
         const highs = await require("highs")();
-        const result = highs.solve(fs.readFileSync(path, "utf8"), { time_limit: 20 });
-        answers.push(result.Status === "Optimal" ? result.ObjectiveValue : result.Status);
+        try {
+            const result = highs.solve(fs.readFileSync(path, "utf8"), { time_limit: 20 });
+            answers.push(result.Status === "Optimal" ? result.ObjectiveValue : result.Status);
+        } catch (error) {
+            answers.push(error.message);
+        }
     }
     console.log(JSON.stringify(answers));
 })();

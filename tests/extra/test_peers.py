@@ -21,7 +21,7 @@ def test_sumo_holds_our_steady_gap(tmp_path, options, leader_speed):
         '<vehicle id="drawn" type="laneforge_drivers" route="r" depart="0" departPos="200"/></routes>')
     for line in ("netconvert -n nodes.xml -e edges.xml -o net.xml",
                  "sumo -n net.xml -a drivers.add.xml -r routes.xml --step-length 0.1 --end 500 --fcd-output out.xml"):
-        subprocess.run([*line.split(), "--xml-validation", "never"], cwd=tmp_path, check=True)
+        subprocess.run([*line.split(), "--xml-validation", "never"], cwd=tmp_path, check=True, capture_output=True)
     last = {car.get("id"): float(car.get("pos")) for car in ElementTree.parse(tmp_path / "out.xml").getroot()[-1]}
     steady = (fit["s0"] + leader_speed * fit["T"]) / (1 - (leader_speed / fit["v0"]) ** 4) ** 0.5
     print(f"\nSUMO's gap {last['leader'] - 4.5 - last['pooled']:.2f} m, ours {steady:.2f} m")
@@ -46,7 +46,7 @@ def test_highs_confirms_the_cost(tmp_path, preset):
      ["auto"]),
     (["parallel", "-N0"], ["auto/3", ":::", "1", "2", "3"])])
 def test_launchers(tmp_path, launcher, shard):
-    generate = ("miqp", "generate", "--count", 1000, "--threads", 1)
+    generate = ("miqp", "generate", "--count", 1000, "--threads", 1, "--quiet")
     subprocess.run([*launcher, *command(*generate, "-o", tmp_path / "parts", "--shard", *shard)], check=True)
     run("miqp", "merge", tmp_path / "parts", "-o", tmp_path / "merged")
     run(*generate, "-o", tmp_path / "whole")
