@@ -17,6 +17,7 @@ typedef struct {
     const char *const *choices;
     double min, max;
     bool required;
+    bool repeats; /* its texts are joined by commas; for one option of a command at most */
 } cli_option;
 
 typedef enum { CLI_SEED = 1, CLI_THREADS = 2, CLI_REPORT = 4 } cli_shared_options;
@@ -57,5 +58,6 @@ void cli_say_json(const json_t *summary);
 lf_progress cli_progress(void);
 
 extern const cli_command cli_calibrate, cli_replay, cli_miqp_solve, cli_miqp_generate, cli_miqp_merge,
-    cli_miqp_write_lp, cli_learn_classifier, cli_learn_policy, cli_predict, cli_evaluate, cli_export;
+    cli_miqp_write_lp, cli_learn_classifier, cli_learn_policy, cli_predict, cli_evaluate, cli_export, cli_sim,
+    cli_manoeuvre;
 #endif

@@ -100,7 +100,12 @@ static void read_options(const cli_option *options, size_t count, int argc, char
         if (code != 'o' && strcspn(spelled + 2, "=") != strlen(options[index].name))
             unknown_option(spelled, options, count);
         /* Dropping the first of two lists would silently change a result. */
-        if (given[index] && options[index].text && index)
+        if (given[index] && options[index].repeats) {
+            static char joined[4096];
+            LF_SCOPED char *before = lf_copy(*options[index].text);
+            snprintf(joined, sizeof joined, "%s,%s", before, optarg);
+            optarg = joined;
+        } else if (given[index] && options[index].text && index)
             cli_usage_error("--%s is given twice. Give it once, with commas between several items.",
                             options[index].name);
         given[index] = true;

@@ -38,3 +38,8 @@ lf_estimate lf_share_estimate(size_t hits, size_t trials) {
     double reach = z * sqrt((share * (1 - share) + prior / 4) / n) / (1 + prior);
     return (lf_estimate){share, fmax(0, centre - reach), fmin(1, centre + reach)};
 }
+
+json_t *lf_json_estimate(lf_estimate estimate) {
+    return json_pack("{s:o,s:o,s:o}", "value", lf_json_number(estimate.value), "low", lf_json_number(estimate.low),
+                     "high", lf_json_number(estimate.high));
+}

@@ -1,7 +1,7 @@
 /* Summaries of samples, on GSL. Values that are not finite are ignored; with none left the result is NaN. */
 #ifndef LF_STATISTICS_H
 #define LF_STATISTICS_H
-#include <stddef.h>
+#include "core/base/json.h"
 
 typedef struct {
     double value, low, high;
@@ -12,4 +12,5 @@ double lf_quantile(const double *values, size_t count, double share);
 lf_estimate lf_mean_estimate(const double *values, size_t count);
 /* With a 95% Wilson interval. */
 lf_estimate lf_share_estimate(size_t hits, size_t trials);
+json_t *lf_json_estimate(lf_estimate estimate);
 #endif

@@ -86,9 +86,9 @@ json_t *lf_evaluation_json(const lf_model_evaluation *r) {
            *acceptance = json_object(), *decisions = json_object();
     size_t count = r->dataset->count;
     for (int i = 0; i < LF_PATH_ERRORS; i++)
-        json_object_set_new(errors, lf_path_error_names[i], lf_estimate_json(r->errors[i]));
+        json_object_set_new(errors, lf_path_error_names[i], lf_json_estimate(r->errors[i]));
     for (lf_label label = 0; label < LF_LABELS; label++) {
-        json_object_set_new(acceptance, lf_label_names[label], lf_estimate_json(lf_acceptance(r, label)));
+        json_object_set_new(acceptance, lf_label_names[label], lf_json_estimate(lf_acceptance(r, label)));
         json_object_set_new(decisions, lf_label_names[label], lf_decisions_json(r->decisions[label]));
     }
     json_object_set_new(document, "scenarios", json_integer((json_int_t)count));
@@ -98,7 +98,7 @@ json_t *lf_evaluation_json(const lf_model_evaluation *r) {
                                      "with_absent_vehicles", lf_confusion_json(&r->sparse_confusion),
                                      "closed_loop_error", errors, "acceptance", acceptance, "decisions", decisions,
                                      "accepted", (json_int_t)r->accepted, "collisions", (json_int_t)r->collisions,
-                                     "collision_rate", lf_estimate_json(lf_share_estimate(r->collisions, r->accepted)),
+                                     "collision_rate", lf_json_estimate(lf_share_estimate(r->collisions, r->accepted)),
                                      "collisions_without_guard", (json_int_t)r->unguarded_collisions, "cost_ratio",
                                      "mean", lf_json_number(lf_mean_estimate(r->cost_ratios, count).value), "median",
                                      lf_json_number(lf_quantile(r->cost_ratios, count, 0.5)), "p99",

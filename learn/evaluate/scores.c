@@ -16,11 +16,6 @@ double lf_mean_recall(const lf_confusion *confusion) {
            LF_LABELS;
 }
 
-json_t *lf_estimate_json(lf_estimate estimate) {
-    return json_pack("{s:o,s:o,s:o}", "value", lf_json_number(estimate.value), "low", lf_json_number(estimate.low),
-                     "high", lf_json_number(estimate.high));
-}
-
 json_t *lf_confusion_json(const lf_confusion *confusion) {
     json_t *matrix = json_object(), *recalls = json_object();
     for (lf_label label = 0; label < LF_LABELS; label++) {
@@ -29,7 +24,7 @@ json_t *lf_confusion_json(const lf_confusion *confusion) {
             json_object_set_new(row, lf_label_names[predicted],
                                 json_integer((json_int_t)confusion->count[label][predicted]));
         json_object_set_new(matrix, lf_label_names[label], row);
-        json_object_set_new(recalls, lf_label_names[label], lf_estimate_json(lf_recall(confusion, label)));
+        json_object_set_new(recalls, lf_label_names[label], lf_json_estimate(lf_recall(confusion, label)));
     }
     return json_pack("{s:o,s:o,s:o}", "confusion", matrix, "recall", recalls, "mean_recall",
                      lf_json_number(lf_mean_recall(confusion)));

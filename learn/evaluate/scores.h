@@ -30,5 +30,4 @@ lf_path_error lf_closed_loop_error(const lf_model *model, const lf_dataset *data
 /* One number: the mean of the four errors, each as a share of the paper's. */
 double lf_path_error_score(lf_path_error error);
 json_t *lf_path_error_json(lf_path_error error);
-json_t *lf_estimate_json(lf_estimate estimate);
 #endif

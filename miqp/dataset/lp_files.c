@@ -22,7 +22,7 @@ static bool write_one(const lf_miqp_settings *settings, lf_solver *solver, const
         lf_text_printf(&text, ", cost %.9g, touches from step %d, clear from step %d", solution.cost, switches[0],
                        switches[1]);
     lf_text_add(&text, "\n\\ SI units, but y counts from the road's right edge, "
- "and theta in degrees with 90 straight ahead.\n");
+                       "and theta in degrees with 90 straight ahead.\n");
     lf_explicit_lp(&model, &text);
     lf_explicit_free(&model);
     LF_SCOPED char *name = file_name(index);

@@ -1,0 +1,9 @@
+/* The baseline: IDM in its lane. */
+#include "sim/planners/driving.h"
+
+static lf_plan plan(void *state, const lf_view *view) {
+    (void)state;
+    return lf_plan_following(view, view->ego->lane);
+}
+
+const lf_sim_planner lf_keep_planner = {"keep", .plan = plan};

@@ -1,0 +1,52 @@
+/* One seeded episode, and its scores. */
+#ifndef LF_EPISODE_H
+#define LF_EPISODE_H
+#include "sim/planners/planner.h"
+#include "sim/traffic/script.h"
+
+/* All is borrowed. */
+typedef struct {
+    const lf_road *road;
+    const lf_population *drivers;
+    const lf_script *script; /* NULL for the default traffic */
+    double duration; /* s; INFINITY to drive the road's whole length */
+    uint64_t seed;
+} lf_world;
+
+/* The columns of episodes.csv, after `episode`. */
+typedef enum {
+    LF_COLLIDED,
+    LF_MEAN_SPEED,
+    LF_LANE_CHANGES,
+    LF_MIN_TTC,
+    LF_SPEED_SCORE,
+    LF_SAFETY_SCORE,
+    LF_COMFORT_SCORE,
+    LF_MEAN_JERK,
+    LF_GAVE_UP,
+    LF_FAILED_TICKS,
+    LF_LEFT_ROAD,
+    LF_DISTANCE_DRIVEN,
+    LF_TIME_DRIVEN,
+    LF_MEASURES
+} lf_measure;
+extern const char *const lf_measure_names[LF_MEASURES];
+
+typedef struct {
+    double of[LF_MEASURES]; /* the least time to collision is INFINITY if the car never closed on a leader */
+    double planning_seconds, longest_plan_seconds;
+    size_t ticks, candidates;
+} lf_outcome;
+
+/* Sees the state before each tick, and the last one. `watch` may be NULL. */
+typedef struct {
+    void (*watch)(void *context, const lf_view *view, lf_box ego);
+    void *context;
+} lf_watcher;
+
+/* The start depends only on the world and `index`. A collision, or leaving the road, ends the episode. */
+lf_outcome lf_run_episode(const lf_world *world, uint64_t index, const lf_sim_planner *planner,
+                          const lf_planner_options *options, lf_watcher watcher);
+/* The longest that an episode can last, in s. */
+double lf_time_allowed(const lf_world *world);
+#endif

@@ -1,0 +1,34 @@
+/* A scenario file: where the ego car starts, and Li's manoeuvres for other cars, which react to nothing. */
+#ifndef LF_SCRIPT_H
+#define LF_SCRIPT_H
+#include "sim/manoeuvre/manoeuvre.h"
+#include "sim/traffic/traffic.h"
+
+typedef struct {
+    double time;
+    lf_manoeuvre manoeuvre;
+} lf_script_move;
+
+typedef struct {
+    char *name;
+    size_t line; /* of its start */
+    double origin; /* the lane centre that an abort returns to */
+    lf_script_move *moves; /* by time; the first is its start */
+    size_t count;
+} lf_script_car;
+
+typedef struct {
+    lf_script_car *cars; /* the ego car first */
+    size_t count;
+    double stop_time, stop_at; /* the ego car is asked, then, to stop there; INFINITY if never */
+} lf_script;
+
+/* Refuses cars that overlap within `duration`, and warns of impossible manoeuvres. Free it even after a failure. */
+bool lf_script_read(const char *path, const lf_road *road, double duration, lf_script *script, lf_warnings *warnings,
+                    lf_error *error);
+void lf_script_free(lf_script *script);
+/* The cars at time 0. */
+lf_traffic lf_script_spawn(const lf_script *script, const lf_road *road, const lf_idm *ego);
+/* Puts every car but the ego car where it is at this time. */
+void lf_script_place(const lf_script *script, double time, lf_traffic *traffic);
+#endif
