@@ -58,6 +58,6 @@ void cli_say_json(const json_t *summary);
 lf_progress cli_progress(void);
 
 extern const cli_command cli_calibrate, cli_replay, cli_miqp_solve, cli_miqp_generate, cli_miqp_merge,
-    cli_miqp_write_lp, cli_learn_classifier, cli_learn_policy, cli_predict, cli_evaluate, cli_export, cli_sim,
-    cli_manoeuvre;
+    cli_miqp_write_lp, cli_learn_classifier, cli_learn_policy, cli_learn_behaviour, cli_predict, cli_evaluate,
+    cli_export, cli_sim, cli_manoeuvre;
 #endif

@@ -6,9 +6,9 @@
 #include <unistd.h>
 
 static const cli_command *const commands[] = {
-    &cli_calibrate,        &cli_replay,       &cli_miqp_solve, &cli_miqp_generate, &cli_miqp_merge, &cli_miqp_write_lp,
-    &cli_learn_classifier, &cli_learn_policy, &cli_predict,    &cli_evaluate,      &cli_export,     &cli_sim,
-    &cli_manoeuvre};
+    &cli_calibrate,     &cli_replay,           &cli_miqp_solve,   &cli_miqp_generate,   &cli_miqp_merge,
+    &cli_miqp_write_lp, &cli_learn_classifier, &cli_learn_policy, &cli_learn_behaviour, &cli_predict,
+    &cli_evaluate,      &cli_export,           &cli_sim,          &cli_manoeuvre};
 
 static void out_of_memory(void) {
     fputs("laneforge: error: out of memory. Split the input, or allow more memory.\n", stderr);

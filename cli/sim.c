@@ -31,13 +31,13 @@ static void summarise(const lf_comparison *c) {
 static bool load_model(lf_comparison *c, const char *folder, lf_trained *model, lf_error *error) {
     unsigned parts = 0;
     for (lf_entrant *e = c->entrants; e < c->entrants + c->count; e++) {
-        if (!e->planner->needs_model) continue;
+        if (!e->planner->needs_model && !e->planner->needs_behaviour) continue;
         if (!folder)
             return LF_FAIL(
                 error, "the planner '%s' needs a model. Name its folder with --model, as in --model models/default.",
                 e->name);
         e->options.model = &model->online;
-        parts |= LF_PLANNER_PARTS;
+        parts |= e->planner->needs_model ? LF_PLANNER_PARTS : LF_PART(LF_BEHAVIOUR);
     }
     if (folder && !lf_trained_load(folder, parts, 0, model, error)) return false;
     lf_trained_set_fallback(model, &c->world.drivers->typical.idm);
@@ -78,7 +78,7 @@ static int run(int argc, char **argv) {
     const char *planners = NULL, *styles = "moderate";
     size_t lanes = 3;
     const cli_option options[] = {
-        {"planner", "NAMES", "one or more of keep,miqp,learned,lattice,frenet,cluster", .text = &planners,
+        {"planner", "NAMES", "one or more of keep,miqp,learned,lattice,frenet,cluster,hybrid", .text = &planners,
          .required = true, .repeats = true},
         {"episodes", "N", "for each planner (default 100, or 1 with --scenario)", .count = &comparison.episodes,
          .min = 1, .max = 1e6},

@@ -2,7 +2,7 @@
  * The planner's parts, which training shares. They are no stable interface. All see a change to the left. */
 #ifndef LF_RUNTIME_INTERNAL_H
 #define LF_RUNTIME_INTERNAL_H
-#include "runtime/planner.h"
+#include "runtime/behaviour.h"
 
 #include <math.h>
 #include <stdint.h>
@@ -43,6 +43,12 @@ LF_FUNCTION lf_situation lf_situation_of(const lf_limits *limits, const lf_scene
 /* The four values of one neighbour whose range training records. */
 LF_FUNCTION void lf_range_values(const lf_situation *situation, int car, float *values);
 LF_FUNCTION int lf_is_in_range(const lf_model *model, const lf_situation *situation);
+
+/* behaviour.c */
+/* Adds an instant to the history. Input that is not physical clears it instead, and 0 is returned. */
+LF_FUNCTION int lf_observe(lf_chooser *chooser, const lf_surroundings *around);
+/* From the network's outputs: the advantage of going right, the value of staying, the advantage of going left. */
+LF_FUNCTION int lf_best_side(const float *outputs, int may_go_left, int may_go_right);
 
 /* motion.c */
 LF_FUNCTION lf_vehicle lf_vehicle_after(lf_vehicle car, float time);

@@ -69,5 +69,6 @@ typedef struct {
     lf_network policy;
     float carry[2], action_scale[2];
     lf_following following;
+    lf_network behaviour; /* optional */
 } lf_model;
 #endif

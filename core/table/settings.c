@@ -32,9 +32,11 @@ static bool assign(const lf_setting *field, const char *text, const char *origin
         if (found < 0) return LF_FAIL(error, "%s: %s is '%.60s'. Write yes or no.", origin, field->name, text);
         value = found % 2;
     } else if (field->kind != LF_SETTING_LIMIT || strcasecmp(text, "none") != 0) {
-        if (!lf_parse_number(text, &value) || value < field->min || value > field->max)
-            return LF_FAIL(error, "%s: %s is '%.60s'. Give a number in the range %g to %g%s.", origin, field->name,
-                           text, field->min, field->max, field->kind == LF_SETTING_LIMIT ? ", or none" : "");
+        if (!lf_parse_number(text, &value) || value < field->min || value > field->max ||
+            (field->kind == LF_SETTING_WHOLE && value != floor(value)))
+            return LF_FAIL(error, "%s: %s is '%.60s'. Give a %snumber in the range %g to %g%s.", origin, field->name,
+                           text, field->kind == LF_SETTING_WHOLE ? "whole " : "", field->min, field->max,
+                           field->kind == LF_SETTING_LIMIT ? ", or none" : "");
     }
     *(double *)((char *)settings + field->offset) = value;
     return true;

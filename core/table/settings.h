@@ -5,6 +5,7 @@
 
 typedef enum {
     LF_SETTING_NUMBER,
+    LF_SETTING_WHOLE,
     LF_SETTING_LIMIT /* may be "none": infinity */,
     LF_SETTING_SWITCH /* 0 or 1 */
 } lf_setting_kind;

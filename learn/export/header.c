@@ -44,6 +44,16 @@ static void describe_training(const lf_trained *model, lf_text *out) {
                    lf_json_get(errors, "theta"));
 }
 
+static void describe_behaviour(const lf_trained *model, lf_text *out) {
+    const json_t *held_out = json_object_get(model->records[LF_BEHAVIOUR], "held_out");
+    if (!held_out) return;
+    lf_text_printf(out,
+                   " * lf_choose_lane proposes when to change. behaviour.json has checksum %08x; on held-out episodes "
+                   "its mean\n * speed was %.2f m/s, against MOBIL's %.2f.\n *\n",
+                   model->seals[LF_BEHAVIOUR], lf_json_get(json_object_get(held_out, "hybrid"), "mean_speed"),
+                   lf_json_get(json_object_get(held_out, "mobil"), "mean_speed"));
+}
+
 static void describe_inputs(const lf_model *m, lf_text *out) {
     lf_text_printf(out,
                    " * Valid input range; anything else is refused. A vehicle beyond %g m counts as absent.\n *   ego: "
@@ -155,6 +165,7 @@ static void add_constants(const lf_model *m, lf_text *out) {
     add_field(&fields, m->carry, sizeof m->carry);
     add_field(&fields, m->action_scale, sizeof m->action_scale);
     add_field(&fields, &m->following, sizeof m->following);
+    add_network(out, &fields, "behaviour", &m->behaviour);
     lf_text_printf(out, "    static const lf_model model = {\n%s};\n    return &model;\n}\n", fields.data);
 }
 
@@ -167,6 +178,7 @@ void lf_export_header(const lf_trained *model, const char *prefix, lf_text *head
                 " *     lf_reason answer = lf_decide(&planner, &scene, LF_LEFT);  when you want to change lanes\n"
                 " *     lf_command command = lf_step(&planner, &scene, 0.1F);     in every cycle\n *\n");
     describe_training(model, &source);
+    describe_behaviour(model, &source);
     describe_inputs(&model->online, &source);
     describe_settings(&model->settings, &source);
     lf_text_printf(&source,
@@ -175,7 +187,10 @@ void lf_export_header(const lf_trained *model, const char *prefix, lf_text *head
                    "LF_FUNCTION static inline\n#endif\n",
                    licence);
     const lf_model *m = &model->online;
-    lf_text_printf(&source, "#define LF_WIDEST %d\n", LF_MAX(LF_MAX(m->margins.width, m->policy.width), LF_FEATURES));
+    int widest = LF_MAX(LF_MAX(m->margins.width, m->policy.width), LF_MAX(m->behaviour.width, LF_BEHAVIOUR_INPUTS));
+    lf_text_printf(&source,
+                   "#define LF_WIDEST %d\n#define LF_HAS_BEHAVIOUR %d /* whether lf_choose_lane has a network */\n",
+                   widest, m->behaviour.layers > 0);
     lf_text_add(&source, lf_runtime_source);
     add_constants(&model->online, &source);
     lf_text_add(&source, "#endif\n");

@@ -15,7 +15,7 @@ enum {
     LF_EGO_LOST,
     LF_EVENTS
 };
-enum { LF_PROBED = 12, LF_EXACTLY_PROBED = 5 };
+enum { LF_PROBED = 13, LF_EXACTLY_PROBED = 6 };
 
 typedef struct {
     int side, event, event_step;
@@ -87,6 +87,26 @@ static inline void lf_drive_trial(lf_planner *planner, const lf_trial *trial, lf
     out[11] = scene.v;
 }
 
+/* The behaviour network's choices over three seconds, with the neighbours spread over three lanes, as one number. */
+static inline float lf_choose_in_trial(const lf_model *model, const lf_trial *trial, lf_chooser *chooser) {
+    const lf_vehicle none = {0, 0, 0, 0, 0, 0, 0};
+    lf_surroundings around = {trial->v,
+                              trial->y,
+                              {1, 1, trial->event_step % 5 > 0},
+                              {none, lf_trial_vehicle(trial, 0), none},
+                              {none, none, none}};
+    int choices = 0;
+    around.ahead[1 + trial->side] = lf_trial_vehicle(trial, 1);
+    around.behind[1 - trial->side] = lf_trial_vehicle(trial, 2);
+    chooser->started = 0;
+    for (int i = 0; i < LF_BEHAVIOUR_INPUTS; i++) chooser->history[i] = 0;
+    for (int second = 0; second < 3; second++) {
+        choices = 3 * choices + 1 + lf_choose_lane(model, chooser, &around, second != 0, second != 1);
+        lf_pass_time(&around.ahead[1], 1, trial->v);
+    }
+    return (float)choices;
+}
+
 /* The first LF_EXACTLY_PROBED results are whole numbers. `situation` gets what the models saw. */
 static inline void lf_probe(const lf_model *model, const lf_trial *trial, lf_situation *situation, float *out) {
     lf_planner planner;
@@ -98,12 +118,14 @@ static inline void lf_probe(const lf_model *model, const lf_trial *trial, lf_sit
     planner.waypoint_count = lf_roll_out(model, situation, planner.path);
     out[1] = (float)lf_check_change(&planner, &prepared);
     out[2] = (float)lf_first_contact(&planner, &prepared, 0);
-    out[5] = planner.path[LF_PLAN_STEPS].x / 10;
+    out[12] = planner.path[LF_PLAN_STEPS].x / 10;
     out[6] = planner.path[LF_PLAN_STEPS / 2].y;
     out[7] = planner.path[LF_PLAN_STEPS].v;
     out[8] = planner.path[LF_PLAN_STEPS / 5].curvature * 100;
     out[0] = (float)lf_decide(&planner, &scene, trial->side > 0 ? LF_LEFT : LF_RIGHT);
     out[3] = (float)planner.predicted;
+    lf_chooser chooser;
+    out[5] = lf_choose_in_trial(model, trial, &chooser);
     lf_drive_trial(&planner, trial, scene, out);
 }
 
@@ -129,6 +151,7 @@ static inline uint32_t lf_model_checksum(const lf_model *m) {
     hash = lf_fold_scaler(lf_fold_scaler(hash, &m->feature_scaler, LF_FEATURES), &m->policy_scaler, LF_FEATURES);
     hash =
         lf_fold_network(lf_fold_network(lf_fold_scaler(hash, &m->svm_scaler, m->svm.inputs), &m->margins), &m->policy);
+    hash = lf_fold_network(hash, &m->behaviour);
     hash =
         lf_fold(lf_fold(lf_fold(hash, m->svm.vectors, m->svm.blocks * (m->svm.inputs + 3) * LF_BLOCK), m->svm.rho, 3),
                 &m->svm.gamma, 1);

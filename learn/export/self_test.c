@@ -56,6 +56,17 @@ static void add_values(lf_text *out, const float *values, size_t count, double s
     lf_text_add(out, "}");
 }
 
+static float trained_advantage(const lf_model *model, const lf_trial *trial) {
+    if (!model->behaviour.layers) return 0;
+    lf_chooser chooser;
+    lf_choose_in_trial(model, trial, &chooser);
+    lf_trainer *trainer = lf_trainer_create(model->behaviour, 1, NULL);
+    memcpy(lf_trainer_inputs(trainer), chooser.history, sizeof chooser.history);
+    float advantage = lf_trainer_forward(trainer)[2];
+    lf_trainer_destroy(trainer);
+    return advantage;
+}
+
 /* False for a trial on which libsvm's vote is nearly tied. */
 static bool add_expectation(const lf_trained *model, lf_trainer *trainer, const lf_trial *trial,
                             const lf_situation *situation, const float *probed, lf_text *out) {
@@ -83,6 +94,8 @@ static bool add_expectation(const lf_trained *model, lf_trainer *trainer, const 
     add_values(out, decisions, 3, 1e-3);
     lf_text_add(out, ",");
     add_values(out, lf_trainer_forward(trainer), 2, 1e-5);
+    lf_text_add(out, ",");
+    lf_add_float(out, trained_advantage(&model->online, trial));
     lf_text_add(out, ",");
     add_values(out, probed, LF_PROBED, 1e-3);
     lf_text_add(out, "},\n");

@@ -9,7 +9,8 @@
 #define SVM_FILE "classifier.svm"
 enum { FORMAT_VERSION = 1 };
 
-const char *const lf_part_names[] = {[LF_CLASSIFIER] = "classifier", [LF_POLICY] = "policy"};
+const char *const lf_part_names[] = {
+    [LF_CLASSIFIER] = "classifier", [LF_POLICY] = "policy", [LF_BEHAVIOUR] = "behaviour"};
 
 json_t *lf_network_json(const lf_network *n) {
     return json_pack("{s:i,s:i,s:i,s:i,s:o}", "inputs", n->inputs, "width", n->width, "layers", n->layers, "outputs",
@@ -47,6 +48,7 @@ static bool read_scaler(const json_t *document, const char *key, int count, lf_s
 
 static json_t *part_json(const lf_trained *model, lf_part part) {
     const lf_model *m = &model->online;
+    if (part == LF_BEHAVIOUR) return json_pack("{s:o}", "network", lf_network_json(&m->behaviour));
     if (part == LF_POLICY)
         return json_pack("{s:o,s:o,s:o,s:o}", "carry", lf_json_floats(m->carry, 2), "action_scale",
                          lf_json_floats(m->action_scale, 2), "scaler", scaler_json(&m->policy_scaler, LF_FEATURES),
@@ -60,6 +62,8 @@ static json_t *part_json(const lf_trained *model, lf_part part) {
 }
 
 static bool read_part(const json_t *document, lf_part part, lf_model *m) {
+    if (part == LF_BEHAVIOUR)
+        return lf_network_from_json(json_object_get(document, "network"), LF_BEHAVIOUR_INPUTS, 3, false, &m->behaviour);
     if (part == LF_POLICY)
         return lf_json_get_floats(document, "carry", m->carry, 2) &&
                lf_json_get_floats(document, "action_scale", m->action_scale, 2) &&
@@ -87,7 +91,7 @@ bool lf_trained_write(const lf_trained *model, lf_part part, const char *folder,
     LF_SCOPED char *path = part_path(folder, part);
     LF_SCOPED_JSON *document = lf_json_document(format, FORMAT_VERSION);
     json_object_set(document, "training", model->records[part]);
-    json_object_set_new(document, "settings", lf_miqp_settings_json(&model->settings));
+    if (part != LF_BEHAVIOUR) json_object_set_new(document, "settings", lf_miqp_settings_json(&model->settings));
     json_object_update_new(document, part_json(model, part));
     lf_json_seal(document);
     return (part != LF_CLASSIFIER || lf_outputs_add(outputs, folder, SVM_FILE, &model->svm_text, error)) &&
@@ -104,17 +108,18 @@ static json_t *read_document(const char *path, lf_part part, lf_miqp_settings *s
     LF_SCOPED char *format = lf_format("laneforge %s", lf_part_names[part]);
     LF_SCOPED_JSON *document = lf_json_read(path, format, FORMAT_VERSION, error);
     bool sound = document && lf_json_check_seal(document, path, error) &&
-                 lf_miqp_settings_from_json(json_object_get(document, "settings"), path, settings, error);
+                 (part == LF_BEHAVIOUR ||
+                  lf_miqp_settings_from_json(json_object_get(document, "settings"), path, settings, error));
     return sound ? json_incref(document) : NULL;
 }
 
 static bool load_part(const char *folder, const char *path, lf_part part, lf_trained *model, lf_error *error) {
     lf_miqp_settings settings;
     LF_SCOPED_JSON *document = read_document(path, part, &settings, error);
-    if (!document || (model->records[LF_CLASSIFIER] &&
+    if (!document || (part == LF_POLICY && model->records[LF_CLASSIFIER] &&
                       !lf_miqp_same_problem(&settings, path, &model->settings, "its classifier", error)))
         return false;
-    if (!model->records[LF_CLASSIFIER]) lf_trained_set_problem(model, &settings);
+    if (part != LF_BEHAVIOUR && !model->records[LF_CLASSIFIER]) lf_trained_set_problem(model, &settings);
     model->records[part] = json_incref(json_object_get(document, "training"));
     model->seals[part] = lf_json_get_checksum(document, "seal");
     if (!json_is_object(model->records[part]) || !read_part(document, part, &model->online))
@@ -134,7 +139,8 @@ bool lf_trained_load(const char *folder, unsigned required, unsigned optional, l
         LF_SCOPED char *path = part_path(folder, part);
         if (required & LF_PART(part) && !lf_exists(path))
             return LF_FAIL(error, "%s is missing, so the model has no %s. Train one with 'laneforge learn %s %s-o %s'.",
-                           path, lf_part_names[part], lf_part_names[part], "DATASET ", folder);
+                           path, lf_part_names[part], lf_part_names[part], part == LF_BEHAVIOUR ? "" : "DATASET ",
+                           folder);
         if ((required | optional) & LF_PART(part) && lf_exists(path) && !load_part(folder, path, part, model, error))
             return false;
     }
@@ -165,7 +171,8 @@ void lf_trained_free(lf_trained *model) {
     const lf_model *m = &model->online;
     const float *arrays[] = {m->feature_scaler.mean, m->feature_scaler.scale, m->margins.weights,
                              m->svm_scaler.mean,     m->svm_scaler.scale,     m->svm.vectors,
-                             m->policy_scaler.mean,  m->policy_scaler.scale,  m->policy.weights};
+                             m->policy_scaler.mean,  m->policy_scaler.scale,  m->policy.weights,
+                             m->behaviour.weights};
     for (size_t i = 0; i < LF_COUNT(arrays); i++) free((void *)arrays[i]);
     for (int part = 0; part < LF_PARTS; part++) json_decref(model->records[part]);
     if (model->svm) svm_free_and_destroy_model(&model->svm);

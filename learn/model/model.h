@@ -7,7 +7,7 @@
 
 #include <libsvm/svm.h>
 
-typedef enum { LF_CLASSIFIER, LF_POLICY, LF_PARTS } lf_part;
+typedef enum { LF_CLASSIFIER, LF_POLICY, LF_BEHAVIOUR, LF_PARTS } lf_part;
 extern const char *const lf_part_names[LF_PARTS];
 #define LF_PART(part) (1U << (part))
 #define LF_PLANNER_PARTS (LF_PART(LF_CLASSIFIER) | LF_PART(LF_POLICY))

@@ -1,7 +1,7 @@
 /* The interface between the simulator and a planner. To add one, write a lf_sim_planner and list it in registry.c. */
 #ifndef LF_SIM_PLANNER_H
 #define LF_SIM_PLANNER_H
-#include "runtime/planner.h"
+#include "runtime/behaviour.h"
 #include "sim/traffic/traffic.h"
 
 typedef enum { LF_AGILE, LF_MODERATE, LF_CONSERVATIVE, LF_STYLES } lf_style;
@@ -30,9 +30,21 @@ typedef struct {
 } lf_plan;
 #define LF_PREVIEW_TIME(i) (0.3 * ((i) + 1))
 
+/* A choice of the hybrid planner. */
+typedef struct {
+    const lf_view *view;
+    const float *inputs; /* the network's */
+    bool may_go_left, may_go_right;
+    int side; /* the network's choice */
+    bool failed; /* planning failed at some time since the last choice */
+} lf_decision;
+
 typedef struct {
     const lf_model *model; /* borrowed; NULL unless a planner needs it */
     lf_style style;
+    /* For training: sees each of hybrid's choices, and returns the side to take. May be NULL. */
+    int (*coach)(void *context, const lf_decision *decision);
+    void *coach_context;
 } lf_planner_options;
 
 typedef struct {
@@ -41,11 +53,11 @@ typedef struct {
     void (*begin)(void *state, const lf_planner_options *options, const lf_view *view); /* may be NULL, as may `end` */
     lf_plan (*plan)(void *state, const lf_view *view);
     void (*end)(void *state);
-    bool needs_model;
+    bool needs_model, needs_behaviour; /* the classifier and the action network; the behaviour network */
 } lf_sim_planner;
 
 extern const lf_sim_planner lf_keep_planner, lf_miqp_planner, lf_learned_planner, lf_lattice_planner, lf_frenet_planner,
-    lf_cluster_planner;
+    lf_cluster_planner, lf_hybrid_planner;
 /* Ends with NULL. */
 extern const lf_sim_planner *const lf_sim_planners[];
 #endif

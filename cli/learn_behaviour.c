@@ -1,0 +1,56 @@
+#include "cli/cli.h"
+#include "learn/behaviour/behaviour.h"
+
+static void say_point(const char *name, lf_curve_point p) {
+    cli_say("  %-19s reward %7.2f, speed %5.2f m/s, %5.2f lane changes, %.0f collisions\n", name, p.reward, p.speed,
+            p.lane_changes, p.collisions);
+}
+
+static int run(int argc, char **argv) {
+    lf_population drivers;
+    lf_behaviour_job job = {lf_behaviour_defaults, &drivers};
+    const char *idm = NULL, *config = NULL;
+    double lane_change_reward = NAN;
+    size_t epochs = 0;
+    const cli_option options[] = {
+        {"idm", "FILE", "draw the traffic's drivers from this idm.json", .text = &idm},
+        {"config", "FILE", "rewards and other settings, as 'name = value' lines or JSON", .text = &config},
+        {"lane-change-reward", "R", "overrides that setting (default -0.2; the paper has 5)",
+         .number = &lane_change_reward, .min = -1e6, .max = 1e6},
+        {"epochs", "N", "overrides that setting", .count = &epochs, .min = 1, .max = 1e5},
+        {"restart", NULL, "discard an unfinished run's checkpoint instead of resuming it", .flag = &job.restart},
+    };
+    cli_parse(&cli_learn_behaviour, options, LF_COUNT(options), argc, argv);
+    lf_error error;
+    if ((config && !lf_settings_read(lf_behaviour_schema, config, &job.settings, &error)) ||
+        !lf_population_read(idm, &drivers, &error))
+        return cli_fail(&error);
+    if (!isnan(lane_change_reward)) job.settings.lane_change_reward = lane_change_reward;
+    if (epochs) job.settings.epochs = (double)epochs;
+    job = (lf_behaviour_job){job.settings, &drivers, cli.seed, cli.output, job.restart, !cli.no_report, cli_progress()};
+    LF_SCOPED_TRAINED model = {0};
+    lf_behaviour_result result;
+    bool trained = lf_train_behaviour(&job, &model, &result, &error);
+    lf_population_free(&drivers);
+    if (!trained) return cli_fail(&error);
+    if (result.resumed) cli_say("Resumed after epoch %zu.\n", result.resumed);
+    cli_say("Kept the network of epoch %g. Per episode, on %g held-out ones:\n", result.best.epoch,
+            job.settings.validation_episodes);
+    say_point("hybrid", result.best);
+    say_point("frenet under MOBIL", result.mobil);
+    say_point("keep", result.keep);
+    cli_say("Wrote behaviour.json%s in %s\n", cli.no_report ? "" : ", report.html", cli.output);
+    cli_say_json(model.records[LF_BEHAVIOUR]);
+    return EXIT_SUCCESS;
+}
+
+const cli_command cli_learn_behaviour = {"learn behaviour",
+                                         "",
+                                         "MODEL",
+                                         "Learn when to change lanes, by reinforcement in simulated traffic.\nAfter an "
+                                         "interruption, the same command resumes.",
+                                         "--idm fit/idm.json -o model",
+                                         0,
+                                         0,
+                                         CLI_SEED | CLI_THREADS | CLI_REPORT,
+                                         .run = run};
