@@ -47,7 +47,7 @@ static double train(const float *rows, size_t fitted, size_t count, int steps, d
         }
         float *out = lf_trainer_forward(trainer);
         for (int i = 0; i < 2 * BATCH; i++) out[i] -= batch[i / 2][LF_FEATURES + i % 2];
-        lf_trainer_update(trainer, lf_learning_rate(3e-3, (double)step / steps));
+        lf_trainer_update(trainer, lf_learning_rate((double)step / steps));
     }
     *seconds = omp_get_wtime() - start;
     for (const float *row = rows + fitted * COLUMNS; row < rows + count * COLUMNS; row += COLUMNS) {

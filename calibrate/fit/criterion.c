@@ -14,8 +14,10 @@ static void add_term(lf_criterion *criterion, lf_residual residual, double norm)
 
 lf_criterion lf_criterion_make(lf_objective objective, const lf_idm_bounds *bounds, const lf_span *spans,
                                size_t count) {
-    lf_criterion criterion = {
-        .spans = spans, .span_count = count, .any_delta = bounds->low.delta != 4 || bounds->high.delta != 4};
+    lf_criterion criterion = {.objective = objective,
+                              .spans = spans,
+                              .span_count = count,
+                              .any_delta = bounds->low.delta != 4 || bounds->high.delta != 4};
     double gaps = 0, gap_squares = 0, speed_squares = 0, acceleration_squares = 0;
     for (const lf_span *span = spans; span < spans + count; span++)
         for (size_t k = span->first_scored; k < span->count; k++, criterion.samples++) {

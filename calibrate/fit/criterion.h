@@ -4,6 +4,7 @@
 #include "calibrate/fit/kernels.h"
 
 typedef struct {
+    lf_objective objective;
     const lf_span *spans; /* borrowed */
     size_t span_count, samples;
     struct {

@@ -1,4 +1,4 @@
-/* Bounded Levenberg-Marquardt descents in the parameters' logarithms, run side by side in vector lanes. */
+/* Bounded Levenberg-Marquardt descents, run side by side in vector lanes. */
 #ifndef LF_DESCENT_H
 #define LF_DESCENT_H
 #include "calibrate/fit/criterion.h"
@@ -10,15 +10,17 @@ typedef struct {
     lf_idm point; /* the start, and then the best found */
     lf_idm_bounds bounds;
     double value;
+    double goal; /* if above 0, all that matters is whether the value can fall to this */
 } lf_descent;
 
 typedef struct {
     int rounds;
     double tolerance; /* a descent ends when it expects to gain less than this share of its value */
-    bool race; /* only the best matters, so give up descents that cannot catch up */
+    double damping; /* at the start */
+    bool race; /* of those without a goal only the best matters, so give up any that cannot catch up */
 } lf_descent_plan;
 
-/* At most LF_DESCENTS at a time. */
+/* At most LF_DESCENTS at a time, those with a goal first. */
 void lf_descend(const lf_criterion *criterion, lf_descent *descents, size_t count, lf_descent_plan plan);
 
 /* Solves (curvature + damping * its diagonal) * step = -gradient for the free parameters. The others' steps are

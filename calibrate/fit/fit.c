@@ -31,6 +31,7 @@ static void examine(const lf_criterion *criterion, const lf_fit_settings *settin
     lf_descent descents[LF_DESCENTS];
     int probed[LF_DESCENTS];
     size_t probes = 0;
+    double ceiling = fit->errors.of[settings->objective] * (1 + negligible_rise) + negligible_error;
     fit->plausible = true;
     for (int p = 0; p < P; p++) {
         double value = fit->idm.value[p], low = bounds->low.value[p], high = bounds->high.value[p];
@@ -46,13 +47,16 @@ static void examine(const lf_criterion *criterion, const lf_fit_settings *settin
                 value - targets[0] < (side ? 0 : least_step / 2))
                 continue;
             probed[probes] = p;
-            descents[probes++] = pinned(&fit->idm, *bounds, p, targets[side]);
+            descents[probes] = pinned(&fit->idm, *bounds, p, targets[side]);
+            descents[probes++].goal = ceiling;
         }
     }
     size_t count = fit->plausible ? probes : LF_DESCENTS;
     add_driving_starts(&fit->idm, bounds, descents + probes, count - probes);
-    if (count) lf_descend(criterion, descents, count, (lf_descent_plan){.rounds = 15, .tolerance = 2e-4});
-    double ceiling = fit->errors.of[settings->objective] * (1 + negligible_rise) + negligible_error;
+    if (count)
+        lf_descend(criterion, descents, count,
+                   (lf_descent_plan){.rounds = 12, .tolerance = 3e-4, .damping = 1e-4, .race = true});
+
     for (size_t i = 0; i < probes; i++) fit->flags[probed[i]].undetermined |= descents[i].value <= ceiling;
     size_t best = probes;
     for (size_t i = probes; i < count; i++)
@@ -84,6 +88,7 @@ void lf_fit_profile(const lf_fit_settings *settings, const lf_span *spans, size_
         values[i] = fabs(low + i * step - centre) <= step / 2 ? centre : low + i * step;
         descents[i] = pinned(best, settings->bounds, (int)parameter, values[i]);
     }
-    lf_descend(&criterion, descents, LF_PROFILE_POINTS, (lf_descent_plan){.rounds = 25, .tolerance = 1e-4});
+    lf_descend(&criterion, descents, LF_PROFILE_POINTS,
+               (lf_descent_plan){.rounds = 25, .tolerance = 1e-4, .damping = 1e-4});
     for (int i = 0; i < LF_PROFILE_POINTS; i++) errors[i] = descents[i].value;
 }

@@ -7,7 +7,7 @@
 #include <gsl/gsl_qrng.h>
 #include <nlopt.h>
 
-enum { P = LF_IDM_PARAMETERS, STARTS = 128, NLOPT_EVALUATIONS = 40 };
+enum { P = LF_IDM_PARAMETERS, STARTS = 128, SHORT_LOG = 1500, LONG_LOG = 4000, NLOPT_EVALUATIONS = 40 };
 
 /* Sobol points, shifted by the seed and spread evenly over the logarithms. A point's region is the half of the
  * range that each of s0, T, a and b lies in: the minima differ in those, and the best points overall share one. */
@@ -39,19 +39,27 @@ static lf_idm_bounds promising_bounds(const lf_criterion *criterion, lf_idm_boun
     return bounds;
 }
 
-static lf_descent race(const lf_criterion *criterion, const lf_idm_bounds *bounds, lf_random *random) {
+/* The descents start on `sketch`, which may be the criterion itself. */
+static lf_descent race(const lf_criterion *criterion, const lf_criterion *sketch, const lf_idm_bounds *bounds,
+                       lf_random *random) {
     lf_idm starts[STARTS];
     size_t regions[STARTS];
-    lf_idm_bounds promising = promising_bounds(criterion, *bounds);
+    lf_idm_bounds promising = promising_bounds(sketch, *bounds);
     draw_starts(&promising, random, starts, regions);
     LF_SCOPED lf_quadratic *screened = lf_alloc(STARTS, sizeof *screened);
-    lf_criterion_evaluate(criterion, LF_VALUES_ONLY, starts, STARTS, screened);
+    lf_criterion_evaluate(sketch, LF_VALUES_ONLY, starts, STARTS, screened);
     lf_descent descents[LF_DESCENTS];
     for (size_t i = 0; i < LF_DESCENTS; i++) descents[i] = (lf_descent){starts[i], *bounds, INFINITY};
     for (size_t i = 0; i < STARTS; i++)
         if (screened[i].value < descents[regions[i]].value)
             descents[regions[i]] = (lf_descent){starts[i], *bounds, screened[i].value};
-    lf_descend(criterion, descents, LF_DESCENTS, (lf_descent_plan){.rounds = 40, .tolerance = 1e-6, .race = true});
+    if (sketch != criterion)
+        lf_descend(sketch, descents, LF_DESCENTS, (lf_descent_plan){.rounds = 16, .tolerance = 1e-4, .damping = 1e-2});
+    lf_descend(criterion, descents, LF_DESCENTS,
+               (lf_descent_plan){.rounds = 40,
+                                 .tolerance = sketch == criterion ? 1e-6 : 2e-5,
+                                 .damping = sketch == criterion ? 1e-2 : 1e-4,
+                                 .race = true});
     size_t best = 0;
     for (size_t i = 1; i < LF_DESCENTS; i++)
         if (descents[i].value < descents[best].value) best = i;
@@ -110,11 +118,36 @@ static lf_idm polish(const lf_criterion *criterion, lf_descent start) {
     return state.best.point;
 }
 
+/* Keeps a sample every 0.4 s or so, where a replay is still close to the full one. The caller frees the samples. */
+static lf_sample *thin_out(const lf_criterion *criterion, lf_span *spans) {
+    lf_sample *samples = NULL;
+    size_t total = 0;
+    for (size_t i = 0; i < criterion->span_count; i++) {
+        lf_span span = criterion->spans[i];
+        size_t before = total;
+        for (size_t k = 0; k < span.count; k++)
+            if (!k || span.samples[k].time - samples[total - 1].time > 0.39) LF_APPEND(samples, total, span.samples[k]);
+        spans[i] = (lf_span){NULL, total - before, 0};
+    }
+    for (size_t i = 0, first = 0; i < criterion->span_count; first += spans[i++].count)
+        spans[i].samples = samples + first;
+    return samples;
+}
+
 lf_idm lf_search(const lf_criterion *criterion, const lf_idm_bounds *bounds, uint64_t seed, int effort) {
+    bool all_fixed = true;
+    for (int p = 0; p < P; p++) all_fixed &= bounds->low.value[p] == bounds->high.value[p];
+    if (all_fixed) return bounds->low;
     lf_random random = lf_random_stream(seed, LF_FOR_FIT, 0);
-    lf_descent best = race(criterion, bounds, &random);
-    for (int i = 1; i < effort; i++) {
-        lf_descent other = race(criterion, bounds, &random);
+    LF_SCOPED lf_span *spans = lf_alloc(criterion->span_count, sizeof *spans);
+    LF_SCOPED lf_sample *thinned = criterion->samples > LONG_LOG ? thin_out(criterion, spans) : NULL;
+    lf_criterion sketch =
+        thinned ? lf_criterion_make(criterion->objective, bounds, spans, criterion->span_count) : *criterion;
+    lf_descent best =
+        race(criterion, thinned && 2 * sketch.samples < criterion->samples ? &sketch : criterion, bounds, &random);
+    /* A short log has the most minima, and costs the least to search again. */
+    for (int i = 1; i < effort * (criterion->samples < SHORT_LOG ? 2 : 1); i++) {
+        lf_descent other = race(criterion, criterion, bounds, &random);
         if (other.value < best.value) best = other;
     }
     lf_idm found = polish(criterion, best);

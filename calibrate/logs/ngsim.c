@@ -67,7 +67,8 @@ static bool load(lf_table *table, lf_recording *recording, lf_reading *reading) 
             if (!lf_table_number(table, columns[field], &value[field], hint ? &ignored : &reading->error) && !hint)
                 return false;
         }
-        if (fmod(value[VEHICLE], 1) > 0 || fmod(value[FRAME], 1) > 0 || fmod(value[LEADER], 1) > 0)
+        if (value[VEHICLE] > floor(value[VEHICLE]) || value[FRAME] > floor(value[FRAME]) ||
+            value[LEADER] > floor(value[LEADER]))
             return LF_FAIL(&reading->error,
                            "%s:%zu: the table is shaped like NGSIM's, but its ids or frames are no whole numbers. Name "
                            "its columns with --columns.",

@@ -19,6 +19,7 @@ typedef struct {
 
 typedef struct {
     car cars[MAX_CARS];
+    int end; /* past the highest car number */
     int time;
     double time_to_si;
 } platoon;
@@ -62,7 +63,10 @@ static int find_cars(const lf_table *table, platoon *p) {
         if (q != QUANTITIES && p->cars[meaning.number].column[q] < 0) p->cars[meaning.number].column[q] = column;
     }
     int followers = 0;
-    for (int i = 1; i < MAX_CARS; i++) followers += follows(p, i);
+    for (int i = 1; i < MAX_CARS; i++) {
+        followers += follows(p, i);
+        if (follows(p, i)) p->end = i + 1;
+    }
     return followers;
 }
 
@@ -97,7 +101,7 @@ static bool is_frozen(const car *c) {
 }
 
 static void add_rows(platoon *p, double time) {
-    for (int i = 1; i < MAX_CARS; i++) {
+    for (int i = 1; i < p->end; i++) {
         if (!follows(p, i)) continue;
         car *own = &p->cars[i], *leader = own - 1;
         double gap = own->column[GAP_AHEAD] >= 0       ? own->value[GAP_AHEAD]
@@ -118,10 +122,12 @@ static bool load(lf_table *table, platoon *p, lf_reading *reading) {
         double time;
         bool clock = false;
         if (!lf_table_time(table, p->time, &time, &clock, &reading->error)) return false;
-        for (car *c = p->cars; c < p->cars + MAX_CARS; c++)
-            for (int q = 0; q < QUANTITIES && c->column[SPEED] >= 0; q++) {
+        for (car *c = p->cars; c < p->cars + p->end; c++)
+            for (int q = 0; q < QUANTITIES; q++) {
                 c->before[q] = row ? c->value[q] : NAN;
-                if (!lf_table_number(table, c->column[q], &c->value[q], &reading->error)) return false;
+                c->value[q] = NAN;
+                if (c->column[q] >= 0 && !lf_table_number(table, c->column[q], &c->value[q], &reading->error))
+                    return false;
                 c->value[q] *= c->to_si[q];
             }
         add_rows(p, p->time < 0 ? (double)row * reading->options->dt : clock ? time : time * p->time_to_si);
@@ -131,6 +137,9 @@ static bool load(lf_table *table, platoon *p, lf_reading *reading) {
 
 static bool cut_followers(const lf_table *table, platoon *p, lf_reading *reading) {
     for (int i = 1; i < MAX_CARS; i++) {
+        if (!follows(p, i) && p->cars[i].column[SPEED] >= 0 && p->cars[i - 1].column[SPEED] >= 0)
+            lf_warn(&reading->logs->warnings, "%s: no column gives the gap ahead of car %d, so it is not fitted.",
+                    reading->file->path, i);
         if (!follows(p, i)) continue;
         car *own = &p->cars[i];
         size_t gross_rows = 0;

@@ -37,6 +37,12 @@ static char *blank_separated_end(char *c) {
     }
 }
 
+/* Cells are short, so a plain loop beats a call to strchr. */
+static char *separated_end(char *c, char separator) {
+    while (*c && *c != separator) c++;
+    return c;
+}
+
 size_t lf_split_cells(char *line, char separator, char **cells) {
     size_t count = 0;
     for (char *c = line;; c++) {
@@ -44,7 +50,7 @@ size_t lf_split_cells(char *line, char separator, char **cells) {
         if (separator == ' ' && !*c) return count;
         if (count == LF_MAX_COLUMNS) return count + 1;
         char *cell = c, *end = c, *rest = *c == '"' ? unquote(cell, &end) : c;
-        c = separator == ' ' ? blank_separated_end(rest) : strchrnul(rest, separator);
+        c = separator == ' ' ? blank_separated_end(rest) : separated_end(rest, separator);
         bool last = !*c;
         if (end != rest) memmove(end, rest, (size_t)(c - rest));
         end += c - rest;

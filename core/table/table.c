@@ -40,10 +40,13 @@ static lf_read join_quoted_lines(lf_table *table, char **record, lf_error *error
     return LF_READ_OK;
 }
 
+/* An empty row, or the fence around a table pasted from Markdown. */
+static bool is_filler(const char *line) { return !line[strspn(line, " \t,;|\"")] || strncmp(line, "```", 3) == 0; }
+
 static lf_read read_record(lf_table *table, char **record, lf_error *error) {
     lf_read read;
     do read = lf_lines_next(table->lines, record, error);
-    while (read == LF_READ_OK && !(*record)[strspn(*record, " \t,;|\"")]);
+    while (read == LF_READ_OK && is_filler(*record));
     table->line = lf_lines_number(table->lines);
     return read == LF_READ_OK && lf_ends_in_quotes(*record) ? join_quoted_lines(table, record, error) : read;
 }

@@ -76,7 +76,9 @@ float *lf_trainer_forward(lf_trainer *trainer) {
 
 void lf_trainer_update(lf_trainer *trainer, double rate) { LF_SIMD_PICK(lf_trainer_steps).update(trainer, rate); }
 
-double lf_learning_rate(double peak, double done) {
+double lf_learning_rate(double done) {
+    const double peak = 8e-3;
+
     return peak * fmin(0.05 + done / 0.02, 1) * pow(fmax(1 - done, 0), 1.5);
 }
 

@@ -34,7 +34,7 @@ float *lf_trainer_forward(lf_trainer *trainer);
 void lf_trainer_update(lf_trainer *trainer, double rate);
 
 /* A short warm-up and then a steady fall to 0, over `done` in 0..1. */
-double lf_learning_rate(double peak, double done);
+double lf_learning_rate(double done);
 /* The derivative of a loss that is quadratic within `knee` and linear beyond. */
 static inline float lf_huber_slope(float error, float knee) {
     return error > knee ? 1 : error < -knee ? -1 : error / knee;

@@ -159,7 +159,7 @@ size_t lf_train_margins(const lf_dataset *dataset, const lf_split *split, const 
             label_boundary(&l, &trainer->network, per_round, lf_random_bits(&random));
             round++;
         }
-        learn_batch(&l, trainer, lf_learning_rate(4e-3, done), &random);
+        learn_batch(&l, trainer, lf_learning_rate(done), &random);
         lf_progress_update(options->progress, "batches", step + 1, steps);
     }
     model->online.margins = lf_network_copy(&trainer->network);

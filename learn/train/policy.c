@@ -96,7 +96,7 @@ static size_t train(lesson *l, const lf_training *options, lf_trained *model) {
     for (size_t check = 1, best_check = 0;
          check <= CHECKS && check <= LF_MAX(best_check, (size_t)CHECKS / 2) + PATIENCE; check++) {
         for (; step < steps * check / CHECKS; step++) {
-            learn_batch(l, trainer, lf_learning_rate(3e-3, (double)step / (double)steps));
+            learn_batch(l, trainer, lf_learning_rate((double)step / (double)steps));
             lf_progress_update(options->progress, "batches", step + 1, steps);
         }
         if (!lf_network_is_finite(&trainer->network)) break;

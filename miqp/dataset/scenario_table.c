@@ -97,6 +97,13 @@ bool lf_scenario_from_row(lf_table *table, const int columns[LF_SCENARIO_VALUES]
     return true;
 }
 
+static bool is_no_total(const lf_table *table, lf_error *error) {
+    static const char *const words[] = {"total", "totals", "sum", "grand total"};
+    return lf_find_name(lf_table_text(table, 0), words, LF_COUNT(words)) < 0 ||
+           LF_FAIL(error, "%s:%zu: this looks like a row of totals, not a scenario. Remove it, or give it another id.",
+                   lf_table_path(table), lf_table_line(table));
+}
+
 bool lf_scenarios_read(const char *path, lf_scenario_list *list, lf_error *error) {
     *list = (lf_scenario_list){0};
     int columns[LF_SCENARIO_VALUES];
@@ -105,7 +112,7 @@ bool lf_scenarios_read(const char *path, lf_scenario_list *list, lf_error *error
     int id = lf_table_find(table, "id");
     lf_read read;
     lf_scenario scenario;
-    while ((read = lf_table_next(table, error)) == LF_READ_OK &&
+    while ((read = lf_table_next(table, error)) == LF_READ_OK && is_no_total(table, error) &&
            lf_scenario_from_row(table, columns, &scenario, error)) {
         list->ids = lf_grow(list->ids, list->count, sizeof *list->ids);
         list->ids[list->count] = id >= 0 ? lf_as_utf8(lf_table_text(table, id)) : lf_format("%zu", list->count);
