@@ -11,7 +11,7 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-proto
 	-Wno-missing-field-initializers
 # No fused multiply-adds outside the vector kernels, so that compilers and processors agree closely.
 LANGUAGE = -std=c11 -D_GNU_SOURCE -I. -fopenmp -fno-math-errno -ffp-contract=off
-COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
+COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -ffile-prefix-map=$(CURDIR)=. $(CPPFLAGS) $(CFLAGS) -MMD -MP
 # OpenBLAS, not gslcblas, must serve GSL's BLAS calls.
 LIBRARIES = -lglpk -lnlopt -lsvm -lgsl -lopenblas -ljansson -linih -lz -lm
 LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
@@ -19,7 +19,7 @@ LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 sources_in = $(sort $(wildcard $(foreach folder,$(1),$(folder)/*.c $(folder)/*/*.c)))
 objects_of = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
-LIBRARY_SOURCES := $(call sources_in,runtime core calibrate miqp sim learn)
+LIBRARY_SOURCES := $(call sources_in,runtime core calibrate miqp sim learn api)
 LIBRARY_OBJECTS := $(call objects_of,$(LIBRARY_SOURCES))
 ifneq ($(findstring x86_64,$(shell $(CC) -dumpmachine 2>/dev/null)),)
 VECTOR_OBJECTS := $(filter %_simd.o,$(LIBRARY_OBJECTS))
@@ -28,7 +28,8 @@ endif
 LIBRARY_OBJECTS += $(BUILD)/obj/embedded.o
 CLI_OBJECTS := $(call objects_of,$(call sources_in,cli))
 
-.PHONY: all check-packages demo test test-embedded test-peers test-sanitized bench models format clean
+.PHONY: all check-packages demo test test-embedded test-peers test-sanitized test-release bench models fuzz coverage \
+	format lint install uninstall deb help clean
 .DELETE_ON_ERROR:
 
 all: $(BUILD)/laneforge ## Build the library and the program
@@ -95,10 +96,15 @@ test-peers: ## Check our files with SUMO, HiGHS, Open MPI and GNU parallel
 	@$(SUBMAKE) all
 	$(PYTEST) -s tests/extra/test_peers.py
 
+test-release: ## Check the package, a clang build and a processor without AVX2
+	@scripts/packages.sh install build test portability
+	@$(SUBMAKE) all
+	$(PYTEST) -s tests/extra/test_release.py
+
 # Leaks and undefined behaviour pass unless they abort.
 test-sanitized: ## Run the tests under ASan and UBSan
 	@ASAN_OPTIONS=abort_on_error=1 $(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitized \
-		CFLAGS='-O2 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all'
+		CFLAGS='-O2 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all' PYTEST_FLAGS="-m 'not plain_build'"
 
 BENCH_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard bench/*.c))
 BONMIN_FLAGS = -std=c++17 -I. $(patsubst -I%,-isystem %,$(shell pkg-config --cflags bonmin))
@@ -116,13 +122,61 @@ bench: ## Measure speed and memory against peers; ONLY='solver planner' picks so
 	@$(SUBMAKE) all $(BENCH_PROGRAMS)
 	@$(PYTHON) bench/run.py $(ONLY)
 
-models: all ## Rebuild the shipped models
+models: ## Rebuild the shipped models
+	@$(SUBMAKE) all
 	scripts/models.sh $(BUILD)
 
-C_FILES = $(shell find runtime core calibrate miqp sim learn cli models tests bench -name '*.[ch]' -o -name '*.cpp')
+FUZZ_SECONDS ?= 600
+FUZZ_FLAGS = -O1 -g -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all
+
+$(BUILD)/fuzzer: $(call objects_of,$(wildcard tests/fuzz/*.c) cli/options.c) $(BUILD)/liblaneforge.a
+	@$(LINK) -fsanitize=fuzzer -Wl,--wrap=exit $^ $(LIBRARIES) -o $@
+
+fuzz: ## Fuzz each parser for FUZZ_SECONDS, or for FUZZ_RUNS seeded inputs; ONLY picks some
+	@scripts/packages.sh install build sanitizers
+	@$(SUBMAKE) $(BUILD)/fuzz/fuzzer BUILD=$(BUILD)/fuzz CC=clang CFLAGS='$(FUZZ_FLAGS)'
+	@tests/fuzz/run.sh $(BUILD)/fuzz $(if $(FUZZ_RUNS),-runs=$(FUZZ_RUNS),-max_total_time=$(FUZZ_SECONDS)) $(ONLY)
+
+GCOVR = gcovr --root . --object-directory $(BUILD)/coverage $(BUILD)/coverage --gcov-ignore-parse-errors
+
+coverage: ## Check that the tests cover 90% of lines, and every branch of the safety check
+	@scripts/packages.sh install coverage
+	@find $(BUILD)/coverage -name '*.gcda' -delete 2>/dev/null || true
+	@$(MAKE) --no-print-directory test BUILD=$(BUILD)/coverage CFLAGS='-O1 --coverage' PYTEST_FLAGS="-m 'not plain_build'"
+	@$(GCOVR) --exclude tests/ --txt $(BUILD)/coverage/lines.txt --print-summary --fail-under-line 90
+	@$(GCOVR) --filter runtime/guard.c --branches --fail-under-branch 100
+
+C_FILES = $(shell find runtime core calibrate miqp sim learn api include cli models packaging tests bench \
+	-name '*.[ch]' -o -name '*.cpp')
 
 format: ## Format the C source
 	@clang-format -i $(C_FILES)
+
+lint: ## Run the format, lint, type and layering checks
+	@scripts/packages.sh install build test lint
+	@$(SUBMAKE) all BUILD=$(BUILD)/strict CFLAGS='-O2 -Werror'
+	@clang-format --dry-run --Werror $(C_FILES)
+	@scripts/lint.sh $(BUILD)/strict $(filter %.c,$(C_FILES)) -- $(LANGUAGE) $(WARNINGS)
+
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+VERSION := $(shell sed -n 's/.*define LF_VERSION "\(.*\)"/\1/p' core/base/version.h)
+INSTALL_SCRIPT = DESTDIR='$(DESTDIR)' PREFIX='$(PREFIX)' LIBDIR='$(LIBDIR)' packaging/install.sh
+
+install: ## Install under $(DESTDIR)$(PREFIX)
+	@$(SUBMAKE) all
+	@$(INSTALL_SCRIPT) install $(BUILD) $(VERSION) '$(LIBRARIES)'
+
+uninstall: ## Remove what install put there
+	@$(INSTALL_SCRIPT) uninstall
+
+deb: ## Build $(BUILD)/laneforge_VERSION_ARCH.deb
+	@scripts/packages.sh install build deb
+	@$(SUBMAKE) all
+	@packaging/deb.sh $(BUILD) $(VERSION) '$(LIBRARIES)'
+
+help: ## List these targets
+	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 18
 
 clean: ## Remove everything that was built
 	rm -rf $(BUILD)

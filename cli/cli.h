@@ -50,6 +50,7 @@ void cli_restore_cores(void);
 /* Prints the error, and returns EXIT_FAILURE. */
 int cli_fail(const lf_error *error);
 void cli_warn(const lf_warnings *warnings);
+void cli_warn_once(const char *format, ...) LF_PRINTF(1, 2);
 /* Part of the summary; silent under --json and --quiet. */
 void cli_say(const char *format, ...) LF_PRINTF(1, 2);
 /* Prints the summary under --json. */

@@ -14,7 +14,14 @@ bool cli_parse_with_settings(const cli_command *command, const cli_option *own, 
     memcpy(mempcpy(all, own, count * sizeof *own), shared, sizeof shared);
     cli_parse(command, all, count + LF_COUNT(shared), argc, argv);
     *recipe = (lf_recipe){.preset = (lf_preset)preset, .shard = 1, .shards = 1, .revision = LF_SOLVER_REVISION};
-    return lf_miqp_settings_load(recipe->preset, config, &recipe->settings, error);
+    if (!lf_miqp_settings_load(recipe->preset, config, &recipe->settings, error)) return false;
+    const lf_miqp_settings *s = &recipe->settings;
+    lf_miqp_settings base = lf_miqp_preset(recipe->preset);
+    if (s->gap < s->car_length && (s->gap - s->car_length < base.gap - base.car_length || s->headway < base.headway))
+        cli_warn_once("%s: gap, %g m, is measured between centres and is less than car_length, %g m, so slow paths may "
+                      "overlap their neighbours. Raise gap.",
+                      config, s->gap, s->car_length);
+    return true;
 }
 
 void cli_summarise_dataset(const lf_manifest *manifest, const char *folder) {

@@ -42,6 +42,13 @@ int cli_read_logs(const lf_log_options *options, lf_logs *logs) {
     int status = EXIT_SUCCESS;
     lf_error error;
     lf_logs_read(cli.operands, cli.operand_count, options, logs);
+    for (const lf_log_file *file = logs->files; file < logs->files + logs->file_count; file++) {
+        if (file->skipped || (lf_check_not_output(file->path, cli.output, "episodes.csv", &error) &&
+                              lf_check_not_output(file->path, cli.output, "replay.csv", &error)))
+            continue;
+        lf_logs_free(logs);
+        return cli_fail(&error);
+    }
     for (size_t i = 0; i < logs->file_count; i++) {
         if (logs->files[i].failure) {
             lf_set_error(&error, "%s", logs->files[i].failure);

@@ -40,7 +40,7 @@ static int describe(const lf_manoeuvre_request *request, const lf_manoeuvre *m) 
 
 static int run(int argc, char **argv) {
     lf_manoeuvre_request request = {
-        .along.v = 20, .end_offset = 3.5, .distance = NAN, .end_speed = NAN, .duration = 2, .k = NAN};
+        .along.v = 20, .end_offset = 3.5, .distance = NAN, .end_speed = NAN, .duration = NAN, .k = NAN};
     lf_preference preference = lf_preference_default;
     double after = 1;
     bool random_driver = false;
@@ -50,7 +50,8 @@ static int run(int argc, char **argv) {
         {"end-speed", "M/S", "for speed-change, headway, yield and hold (default: the same)",
          .number = &request.end_speed, .max = 100},
         {"distance", "M", "to cover, for stop, headway and yield", .number = &request.distance, .max = 1e4},
-        {"duration", "S", "for headway, yield and hold", .number = &request.duration, .min = 0.1, .max = 600},
+        {"duration", "S", "for headway, yield and hold (default 2)", .number = &request.duration, .min = 0.1,
+         .max = 600},
         {"offset", "M", "to the left, for lane-change and abort", .number = &request.end_offset, .min = -30, .max = 30},
         {"after", "S", "how far into the lane change an abort comes", .number = &after, .max = 60},
         {"curvature", "1/M", "of the road, for its speed limit", .number = &request.road_curvature, .min = -2,
@@ -74,6 +75,12 @@ static int run(int argc, char **argv) {
                         lf_join_names(lf_manoeuvre_names, LF_MANOEUVRES));
     if (isnan(request.distance) == (kind == LF_STOP || kind == LF_HEADWAY || kind == LF_YIELD))
         cli_usage_error("%s %s --distance.", cli.operands[0], isnan(request.distance) ? "needs" : "takes no");
+    if (!isnan(request.end_speed) && kind < LF_SPEED_CHANGE)
+        cli_usage_error("%s takes no --end-speed.", cli.operands[0]);
+    if (!isnan(request.duration) && kind < LF_HEADWAY)
+        cli_usage_error("%s takes no --duration: that follows from --k, or from the driver's preferences.",
+                        cli.operands[0]);
+    if (isnan(request.duration)) request.duration = 2;
     if (isnan(request.end_speed) && kind == LF_SPEED_CHANGE) cli_usage_error("speed-change needs --end-speed.");
     lf_random random = lf_random_stream(cli.seed, LF_FOR_EPISODE, 0);
     if (random_driver) preference.change_time = lf_draw_change_time(&random);

@@ -45,6 +45,15 @@ void cli_warn(const lf_warnings *warnings) {
     }
 }
 
+void cli_warn_once(const char *format, ...) {
+    char line[2048];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    print_message("warning", line);
+}
+
 void cli_say(const char *format, ...) {
     if (cli.json || cli.quiet) return;
     char line[4096];

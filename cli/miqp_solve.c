@@ -6,6 +6,7 @@ static int run(int argc, char **argv) {
     const cli_option options[] = {CLI_RESTART_OPTION(&job.restart)};
     lf_error error;
     if (!cli_parse_with_settings(&cli_miqp_solve, options, LF_COUNT(options), argc, argv, &job.recipe, &error) ||
+        !lf_check_not_output(cli.operands[0], cli.output, LF_SCENARIOS_FILE, &error) ||
         !lf_scenarios_read(cli.operands[0], &list, &error))
         return cli_fail(&error);
     lf_recipe_for_list(&job.recipe, &list);

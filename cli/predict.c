@@ -9,20 +9,20 @@ static int run(int argc, char **argv) {
     lf_prediction_counts counts;
     lf_error error;
     if (!lf_trained_load(cli.operands[0], LF_PLANNER_PARTS, 0, &model, &error) ||
+        !lf_check_not_output(cli.operands[1], cli.output, LF_SCENARIOS_FILE, &error) ||
         !lf_scenarios_read(cli.operands[1], &list, &error))
         return cli_fail(&error);
     size_t count = list.count;
     bool written = lf_predict_write(&model, &list, cli.output, cli_progress(), &counts, &error);
     lf_scenarios_free(&list);
     if (!written) return cli_fail(&error);
-    lf_warnings warnings = {0};
+
     if (counts.decisions[LF_OUT_OF_RANGE])
-        lf_warn(&warnings,
-                "%zu scenarios lie outside the range that the model was trained on. They are refused, and their labels "
-                "and paths are extrapolations.",
-                counts.decisions[LF_OUT_OF_RANGE]);
-    cli_warn(&warnings);
-    lf_warnings_free(&warnings);
+        cli_warn_once(
+            "%zu scenarios lie outside the range that the model was trained on. They are refused, and their labels "
+            "and paths are extrapolations.",
+            counts.decisions[LF_OUT_OF_RANGE]);
+
     cli_say("%zu scenarios: %zu good, %zu bad, %zu fail; the planner accepts %zu\nWrote scenarios.csv, "
             "trajectories.npy, features.libsvm in %s\n",
             count, counts.labels[LF_GOOD], counts.labels[LF_BAD], counts.labels[LF_FAILED],

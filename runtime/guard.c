@@ -58,14 +58,19 @@ LF_FUNCTION int lf_stays_on_road(const lf_planner *planner) {
     return 1;
 }
 
-/* Whether whichever is behind, braking as hard as a plan may, matches the other's speed before they meet. */
+/* Whether whichever is behind, braking as hard as a plan may, matches the other's speed before they meet; and, if
+ * the car is ahead and braking, whether the ego car could stop short of where it will stand. */
 static inline int lf_can_settle(const lf_planner *planner, lf_vehicle car) {
     const lf_limits *limits = &planner->model->limits;
     const lf_waypoint *end = &planner->path[planner->waypoint_count - 1];
+    if (!car.present) return 1;
     lf_vehicle later = lf_vehicle_after(car, (float)(planner->waypoint_count - 1) * LF_PLAN_DT);
+    float gap = fabsf(later.x - end->x) - (car.length + limits->car_length) / 2;
     float closing = lf_max(later.x > end->x ? end->v - later.v : later.v - end->v, 0);
-    return !car.present ||
-           closing * closing <= -2 * limits->a_min * (fabsf(later.x - end->x) - (car.length + limits->car_length) / 2);
+    float stopping =
+        end->v * (0.3F + end->v / (1.5F * planner->max_braking)); /* after 0.3 s, at three quarters of the limit */
+    if (later.x > end->x && car.a < 0 && stopping > gap - later.v * later.v / (2 * car.a)) return 0;
+    return closing * closing <= -2 * limits->a_min * gap;
 }
 
 LF_FUNCTION lf_reason lf_check_change(const lf_planner *planner, const lf_scene *scene) {

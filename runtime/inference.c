@@ -106,7 +106,7 @@ LF_FUNCTION void lf_svm_inputs(const lf_model *model, const lf_situation *situat
     if (model->margins.layers) lf_network_run(&model->margins, features, inputs);
     lf_scale(&model->svm_scaler, model->svm.inputs, inputs);
     /* Far from every support vector an RBF vote is arbitrary, so a very clear case is pulled in. */
-    for (int i = 0; i < model->svm.inputs; i++) inputs[i] /= 1 + fabsf(inputs[i]) / 2;
+    for (int i = 0; i < model->svm.inputs; i++) inputs[i] = lf_bound(inputs[i] / (1 + fabsf(inputs[i]) / 2), -2, 2);
 }
 
 LF_FUNCTION lf_class lf_classify(const lf_model *model, const lf_situation *situation) {
@@ -135,6 +135,7 @@ LF_FUNCTION int lf_roll_out(const lf_model *model, const lf_situation *start, lf
         lf_network_run(&model->policy, features, action);
         path[k].a = model->carry[0] * now.last_a + model->action_scale[0] * action[0];
         path[k].omega = model->carry[1] * now.last_omega + model->action_scale[1] * action[1] / now.v_ref;
+        path[k].a = lf_min(path[k].a, (model->limits.v_max - now.v) / LF_PLAN_DT);
         lf_drive(&model->limits, now.v_ref, -model->limits.a_min, &path[k]);
         now.last_a = path[k].a;
         now.last_omega = path[k].omega;

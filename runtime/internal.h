@@ -36,7 +36,7 @@ static inline int lf_within(float value, float low, float high) {
 /* scene.c */
 LF_FUNCTION int lf_is_physical(const lf_vehicle *car);
 LF_FUNCTION int lf_ego_is_physical(const lf_scene *scene);
-/* Mirrors the scene for a change to `side`, fills in sizes, drops what is not physical, and says if all was. */
+/* Mirrors the scene for a change to `side`, fills in sizes, repairs what is not physical, and says if all was. */
 LF_FUNCTION int lf_prepare_scene(const lf_limits *limits, float side, lf_scene *scene);
 /* At the start of a change, from a prepared scene. */
 LF_FUNCTION lf_situation lf_situation_of(const lf_limits *limits, const lf_scene *scene);

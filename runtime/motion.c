@@ -15,8 +15,7 @@ LF_FUNCTION lf_vehicle lf_vehicle_after(lf_vehicle car, float time) {
 
 LF_FUNCTION void lf_limit_controls(const lf_limits *limits, float v_ref, float braking, lf_waypoint *point) {
     float turn = lf_min(lf_min(limits->omega_max, limits->lat_accel_max / v_ref), limits->curvature_max * point->v);
-    float headroom = lf_bound((limits->v_max - point->v) / LF_PLAN_DT, limits->a_min, limits->a_max);
-    point->a = lf_bound(point->a, lf_max(-braking, -point->v / LF_PLAN_DT), headroom);
+    point->a = lf_bound(point->a, lf_max(-braking, -point->v / LF_PLAN_DT), limits->a_max);
     point->omega = lf_bound(point->omega, -turn, turn);
     point->curvature = point->omega / lf_max(point->v, 0.01F);
 }

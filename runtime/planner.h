@@ -17,7 +17,9 @@ typedef struct {
 
 /* From lf_decide until the change ends, the lanes keep their roles: "own" is the lane in which it began. */
 typedef struct {
-    float v, set_speed;
+    float v;
+    float set_speed; /* for following only: a change may need more, up to the model's v_max; see the path */
+
     float y, theta; /* offset from the own lane's centre, and heading against the road */
     lf_vehicle leader; /* ahead in the own lane */
     lf_vehicle target, follower; /* the front and the back of the gap in the other lane */

@@ -12,14 +12,17 @@ LF_FUNCTION int lf_ego_is_physical(const lf_scene *scene) {
     return lf_within(scene->v, 0, 200) && lf_within(scene->y, -20, 20) && lf_within(scene->theta, -1.5F, 1.5F);
 }
 
-/* Fills in sizes and mirrors the vehicle. One that is not physical becomes absent, and 0 is returned. */
-static inline int lf_prepare_vehicle(const lf_limits *limits, float side, lf_vehicle *car) {
+/* Fills in sizes and mirrors the vehicle, and returns whether it was physical. If not, it still counts for as long
+ * as its position is known: with an unknown speed it is taken to stand if ahead, and to keep pace if behind. */
+static inline int lf_prepare_vehicle(const lf_limits *limits, float side, float ego_speed, lf_vehicle *car) {
     const lf_vehicle absent = {0, 0, 0, 0, 0, 0, 0};
     int physical = lf_is_physical(car);
-    if (!physical || !car->present) *car = absent;
-    car->length = car->length > 0 ? car->length : limits->car_length;
-    car->width = car->width > 0 ? car->width : limits->car_width;
-    car->offset *= side;
+    if (!car->present || !lf_within(car->x, -1e6F, 1e6F)) *car = absent;
+    if (!lf_within(car->v, 0, 200)) car->v = car->x > 0 ? 0 : ego_speed;
+    car->a = lf_within(car->a, -100, 100) ? car->a : 0;
+    car->length = lf_within(car->length, 0.01F, 100) ? car->length : limits->car_length;
+    car->width = lf_within(car->width, 0.01F, 10) ? car->width : limits->car_width;
+    car->offset = lf_within(car->offset, -10, 10) ? side * car->offset : 0;
     return physical;
 }
 
@@ -29,10 +32,10 @@ LF_FUNCTION int lf_prepare_scene(const lf_limits *limits, float side, lf_scene *
     if (!lf_within(scene->set_speed, 0, 200)) scene->set_speed = scene->v;
     scene->y *= side;
     scene->theta *= side;
-    valid &= lf_prepare_vehicle(limits, side, &scene->leader);
-    valid &= lf_prepare_vehicle(limits, side, &scene->target);
-    valid &= lf_prepare_vehicle(limits, side, &scene->follower);
-    return valid & lf_prepare_vehicle(limits, side, &scene->rear);
+    valid &= lf_prepare_vehicle(limits, side, scene->v, &scene->leader);
+    valid &= lf_prepare_vehicle(limits, side, scene->v, &scene->target);
+    valid &= lf_prepare_vehicle(limits, side, scene->v, &scene->follower);
+    return valid & lf_prepare_vehicle(limits, side, scene->v, &scene->rear);
 }
 
 LF_FUNCTION lf_situation lf_situation_of(const lf_limits *limits, const lf_scene *scene) {

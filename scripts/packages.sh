@@ -7,11 +7,15 @@ packages_of() {
     case $1 in
     build) echo gcc libc6-dev libglpk-dev libnlopt-dev libsvm-dev libgsl-dev libopenblas-dev libjansson-dev \
         libinih-dev zlib1g-dev ;;
-    test) echo libcriterion-dev libsvm-tools clang g++ python3-numpy python3-pytest ;;
+    test) echo libcriterion-dev libsvm-tools clang g++ python3-numpy python3-pytest locales pkgconf ;;
+    sanitizers) echo clang libclang-rt-dev libomp-dev ;;
+    coverage) echo gcovr ;;
+    deb) echo dpkg-dev ;;
+    portability) echo clang libomp-dev qemu-user lintian dpkg-dev git ;;
     embedded) echo gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm ;;
     peers) echo sumo openmpi-bin parallel && { command -v npm >/dev/null || echo npm; } ;;
     bench) echo g++ pkgconf time coinor-libbonmin-dev python3-scipy python3-numba python3-cvxopt python3-sklearn sumo ;;
-    lint) echo clang-format clang-tidy libomp-dev shellcheck flake8 mypy ;;
+    lint) echo clang-format clang-tidy libomp-dev shellcheck flake8 mypy python3-numpy ;;
     *) echo "packages.sh: unknown group '$1'" >&2 && exit 2 ;;
     esac
 }

@@ -2,6 +2,7 @@
 #include "calibrate/logs/layout.h"
 #include "calibrate/logs/physics.h"
 #include "core/base/memory.h"
+#include "core/math/idm.h"
 #include "core/math/statistics.h"
 
 #include <math.h>
@@ -132,8 +133,33 @@ static void close_episode(const lf_track *track, size_t first, size_t last, lf_r
     reading->file->episodes++;
 }
 
+static double *field_of(lf_row *row, size_t offset) { return (double *)((char *)&row->sample + offset); }
+
+/* Where sensors report on separate rows, hardly a row is whole, so each signal bridges its own short holes. */
+static void merge_sensors(const lf_track *track, double longest_hole) {
+    static const size_t offsets[] = {offsetof(lf_sample, position), offsetof(lf_sample, speed),
+                                     offsetof(lf_sample, gap), offsetof(lf_sample, leader_speed)};
+    size_t whole = 0;
+    for (size_t i = 0; i < track->count && 4 * whole < track->count; i++) {
+        lf_row row = track->rows[i];
+        judge_row(track, &row);
+        whole += row.fate != LF_MISSING_DATA;
+    }
+    for (size_t f = 0; f < LF_COUNT(offsets) && 4 * whole < track->count; f++)
+        for (lf_row *row = track->rows, *known = NULL; row < track->rows + track->count; row++) {
+            if (isnan(*field_of(row, offsets[f]))) continue;
+            double span = known ? row->sample.time - known->sample.time : NAN;
+            for (lf_row *between = known; span > 0 && span <= longest_hole && between < row; between++)
+                if (row->fate == LF_KEPT && known->fate == LF_KEPT)
+                    fill(field_of(between, offsets[f]), *field_of(known, offsets[f]), *field_of(row, offsets[f]),
+                         lf_clamp((between->sample.time - known->sample.time) / span, 0, 1));
+            known = row;
+        }
+}
+
 void lf_cut_track(lf_track track, lf_reading *reading) {
     double longest_hole = fmax(0.5, 2.5 * lf_usual_step(track.rows, track.count));
+    merge_sensors(&track, longest_hole);
     size_t first = 0, last = 0;
     bool open = false;
     for (size_t i = 0; i < track.count; i++) {

@@ -24,7 +24,9 @@ static const double farthest_leader = 200; /* m */
 
 static int find_coordinate(const lf_table *table, unsigned word) {
     for (int column = 0; column < (int)lf_table_width(table); column++)
-        if (lf_column_meaning(lf_table_name(table, column)).words == word) return column;
+        if (lf_column_meaning(lf_table_name(table, column)).words == word ||
+            lf_column_meaning(lf_table_name(table, column)).words == (word | LF_WORD_POSITION))
+            return column;
     return -1;
 }
 
@@ -59,6 +61,11 @@ static bool settle_speed_unit(lf_gps_car *car, const lf_unit *stated, lf_reading
         if (speed > 2) ratios[used++] = speed / car->fixes[i - 2].speed;
     }
     double ratio = lf_quantile(ratios, used, 0.5);
+    if (car->count > 1 && car->fixes[car->count / 2].time - car->fixes[car->count / 2 - 1].time >= 10)
+        return LF_FAIL(&reading->error,
+                       "%s: the fixes are 10 or more apart in time, too much for seconds. State the unit, as in "
+                       "--columns time=COLUMN:ms.",
+                       car->file->path);
     for (size_t i = 0; i < LF_COUNT(candidates); i++) {
         const lf_unit *unit = stated ? stated : lf_find_unit(candidates[i], LF_SPEED);
         if (fabs(ratio / unit->to_si - 1) > 0.04) continue;
@@ -96,6 +103,11 @@ static bool read_gps(lf_table *table, lf_reading *reading) {
             break;
         f = (fix){f.time * (time.unit && !clock ? time.unit->to_si : 1), f.latitude * M_PI / 180,
                   f.longitude * M_PI / 180, f.speed};
+        /* One fix stamped far in the future must not make all that follow look like repeats. */
+        if (car.count > 1 && f.time < car.fixes[car.count - 1].time && f.time > car.fixes[car.count - 2].time) {
+            car.count--;
+            reading->file->rows[LF_DUPLICATE]++;
+        }
         if (isnan(f.time + f.latitude + f.longitude + f.speed))
             reading->file->rows[LF_MISSING_DATA]++;
         else if (car.count && f.time <= car.fixes[car.count - 1].time)
@@ -124,21 +136,30 @@ static bool locate(const lf_gps_car *car, double time, size_t *cursor, fix *at) 
     return share >= 0 && share <= 1 && (share == 0 || b->time - a->time <= fmax(0.5, 2.5 * usual));
 }
 
-/* The median distance to `other`, if it is ahead for most of the time that the two drive near each other. */
+/* The median distance to `other`, if it is ahead for most of the time that the two drive near each other. A car
+ * that is off to one side, as in another lane, counts as farther than any that is not. */
 static double distance_ahead(const lf_gps_car *car, const lf_gps_car *other) {
     LF_SCOPED double *distances = lf_alloc(car->count, sizeof *distances);
+    LF_SCOPED double *sideways = lf_alloc(car->count, sizeof *sideways);
     size_t cursor = 0, near = 0, ahead = 0;
     for (size_t i = 1; i < car->count; i++) {
-        fix there;
-        if (car->fixes[i].speed < 2 || !locate(other, car->fixes[i].time, &cursor, &there)) continue;
-        offset heading = between(&car->fixes[i - 1], &car->fixes[i]), to_other = between(&car->fixes[i], &there);
+        fix before, there;
+        if (car->fixes[i].speed < 2 || !locate(other, car->fixes[i - 1].time, &cursor, &before) ||
+            !locate(other, car->fixes[i].time, &cursor, &there))
+            continue;
+        /* In a bend, the line between two cars in one lane runs along the mean of their headings. */
+        offset own = between(&car->fixes[i - 1], &car->fixes[i]), theirs = between(&before, &there),
+               to_other = between(&car->fixes[i], &there);
+        offset heading = {own.east + theirs.east, own.north + theirs.north};
         double distance = size_of(to_other);
         if (distance > farthest_leader) continue;
         near++;
+        sideways[ahead] = (heading.east * to_other.north - heading.north * to_other.east) / size_of(heading);
         if (heading.east * to_other.east + heading.north * to_other.north > 0.8 * distance * size_of(heading))
             distances[ahead++] = distance;
     }
-    return ahead >= 5 && 10 * ahead > 7 * near ? lf_quantile(distances, ahead, 0.5) : INFINITY;
+    if (ahead < 5 || 10 * ahead <= 7 * near) return INFINITY;
+    return lf_quantile(distances, ahead, 0.5) + (fabs(lf_quantile(sideways, ahead, 0.5)) > 2.5 ? farthest_leader : 0);
 }
 
 static void cut_car(const lf_gps_car *car, lf_reading *reading) {
@@ -162,6 +183,10 @@ static void cut_car(const lf_gps_car *car, lf_reading *reading) {
     }
     LF_NOTE(reading, "follows %s; gap is the antennas' distance less the leader's length",
             lf_base_name(leader->file->path));
+    if (nearest > farthest_leader)
+        lf_warn(&reading->logs->warnings,
+                "%s: its leader, %s, is over 2.5 m to one side. Check that the two share a lane.", car->file->path,
+                leader->file->path);
     double length = lf_assumed_leader_length(reading);
     LF_SCOPED lf_row *rows = lf_alloc(car->count, sizeof *rows);
     size_t cursor = 0;

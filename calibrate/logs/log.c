@@ -80,7 +80,7 @@ static void read_file(lf_log_file *file, lf_reading *reading) {
         if (layouts[i]->matches(table, reading->options)) layout = layouts[i];
     file->skipped = in_folder && (table ? !layout : no_table);
     if (file->skipped) {
-        LF_NOTE(reading, "%s", table ? "a table, but of no drive" : "no table");
+        LF_NOTE(reading, "%s", table && lf_table_is_numeric(table) ? "a table, but of no drive" : "no table");
         return;
     }
     /* The pair reader explains which columns are lacking. */
@@ -153,7 +153,8 @@ static void warn_if_empty(const lf_log_file *file, const lf_reading *reading) {
 }
 
 void lf_logs_read(const char *const *paths, size_t count, const lf_log_options *options, lf_logs *logs) {
-    *logs = (lf_logs){0};
+    *logs = (lf_logs){lf_alloc(0, sizeof *logs->files),
+                      lf_alloc(0, sizeof *logs->episodes)}; /* never NULL, for loops over pointers */
     for (size_t i = 0; i < count; i++) {
         if (lf_is_folder(paths[i]))
             list_folder(logs, paths[i]);

@@ -60,7 +60,11 @@ static void convert_rows(lf_pair_table *pairs) {
                 (has(pairs, LF_ROLE_GAP) ? 0 : leader_length(pairs, i));
         s.leader_speed = has(pairs, LF_ROLE_CLOSING_SPEED) ? s.speed - si(pairs, i, LF_ROLE_CLOSING_SPEED)
                                                            : si(pairs, i, LF_ROLE_LEADER_SPEED);
-        pairs->rows[i] = (lf_row){s, pairs->raw[i].leader, radar && s.gap >= radar_no_target ? LF_NO_LEADER : LF_KEPT};
+        /* Elsewhere than in a radar log, only a large value that repeats is a sensor's code for no target. */
+        bool repeats = logged_distance(pairs, i) == logged_distance(pairs, i + 1 < pairs->count ? i + 1 : i - (i > 0));
+        pairs->rows[i] =
+            (lf_row){s, pairs->raw[i].leader,
+                     (radar || repeats) && logged_distance(pairs, i) >= radar_no_target ? LF_NO_LEADER : LF_KEPT};
     }
 }
 
@@ -99,29 +103,59 @@ static bool recognise_radar(lf_pair_table *pairs, lf_reading *reading) {
                        "speed=Velocity:km/h or --units si.",
                        reading->file->path);
     reading->file->layout = "on-board radar";
-    if (!of[LF_ROLE_SPEED].unit && lf_table_find(pairs->table, "RelativeVelocity") >= 0)
+    if (!of[LF_ROLE_SPEED].unit && reading->options->units == LF_UNITS_DETECT)
         of[LF_ROLE_SPEED].unit = lf_find_unit("km/h", LF_SPEED);
     if (!of[LF_ROLE_CLOSING_SPEED].named) of[LF_ROLE_CLOSING_SPEED].column = -1;
     return true;
 }
 
-/* Columns without a unit take that of --units, or else that of their kind. */
-static void apply_stated_units(lf_pair_table *pairs, const lf_reading *reading) {
+/* A column without a unit takes that of --units or, as a guess, one that the header gives another column.
+ * Returns whether that guess is other than metric, and so needs the data's support. */
+static bool apply_stated_units(lf_pair_table *pairs, const lf_reading *reading) {
     for (int role = 0; role < LF_NUMERIC_ROLES; role++) pairs->to_si[role] = 1;
     pairs->to_si[LF_ROLE_FRAME] = reading->options->dt;
-    const lf_unit *length = stated_unit(pairs, LF_LENGTH), *speed = stated_unit(pairs, LF_SPEED);
-    lf_unit_system system = reading->options->units;
-    bool feet = system == LF_UNITS_DETECT ? (length  ? length
-                                             : speed ? speed
-                                                     : lf_find_unit("m", LF_LENGTH))
-                                                    ->to_si == LF_FOOT
-                                          : system == LF_UNITS_FEET;
     if (pairs->clock_time) pairs->roles.of[LF_ROLE_TIME].unit = NULL;
     if (pairs->clock_time || stated_unit(pairs, LF_DURATION)) assume_unit(pairs, LF_DURATION, "s");
-    if (length || system != LF_UNITS_DETECT || feet || (speed && speed->to_si == 1))
-        assume_unit(pairs, LF_LENGTH, feet ? "ft" : "m");
-    if (speed || feet || system != LF_UNITS_DETECT)
-        assume_unit(pairs, LF_SPEED, speed && system == LF_UNITS_DETECT ? speed->name : feet ? "ft/s" : "m/s");
+    const lf_unit *length = stated_unit(pairs, LF_LENGTH), *speed = stated_unit(pairs, LF_SPEED);
+    lf_unit_system system = lf_table_find(pairs->table, "Speed_FAV") >= 0 && !reading->options->units
+                                ? LF_UNITS_SI
+                                : reading->options->units;
+    bool imperial = false, unmarked = false;
+    for (int role = 0; role < LF_NUMERIC_ROLES; role++) {
+        const lf_binding *binding = &pairs->roles.of[role];
+        if (binding->column < 0 || (lf_role_dimensions[role] != LF_LENGTH && lf_role_dimensions[role] != LF_SPEED))
+            continue;
+        imperial |= binding->unit && !binding->unit_named &&
+                    (binding->unit->to_si == LF_FOOT || binding->unit == lf_find_unit("mph", LF_SPEED));
+        unmarked |= !binding->unit;
+    }
+    bool feet = system == LF_UNITS_FEET || (!system && imperial && (length ? length : speed)->to_si == LF_FOOT);
+    if (length || speed || system) assume_unit(pairs, LF_LENGTH, feet ? "ft" : "m");
+    if (speed || system || (length && length->to_si != 1))
+        assume_unit(pairs, LF_SPEED, speed && !system ? speed->name : feet ? "ft/s" : "m/s");
+    return imperial && unmarked && !system;
+}
+
+/* Some log episodes in both directions, and some give speeds a sign. Each is turned to run forwards. */
+static void face_forwards(lf_pair_table *pairs, lf_reading *reading) {
+    static const lf_role signed_roles[][2] = {{LF_ROLE_POSITION, LF_ROLE_LEADER_POSITION},
+                                              {LF_ROLE_SPEED, LF_ROLE_LEADER_SPEED}};
+    bool turned = false;
+    for (lf_pair_row *first = pairs->raw, *end, *last = pairs->raw + pairs->count; first < last; first = end) {
+        long votes[2] = {0, 0};
+        for (end = first; end < last && end->group == first->group; end++) {
+            double step = end > first ? end->value[LF_ROLE_POSITION] - end[-1].value[LF_ROLE_POSITION] : 0;
+            votes[0] += (step > 0) - (step < 0);
+            votes[1] += (end->value[LF_ROLE_SPEED] > 0.5) - (end->value[LF_ROLE_SPEED] < -0.5);
+        }
+        for (int kind = 0; kind < 2; kind++) {
+            if (4 * votes[kind] >= first - end) continue;
+            turned = true;
+            for (lf_pair_row *row = first; row < end; row++)
+                for (int i = 0; i < 2; i++) row->value[signed_roles[kind][i]] *= -1;
+        }
+    }
+    if (turned) LF_NOTE(reading, "travel is towards falling positions");
 }
 
 static bool settle_time(lf_pair_table *pairs, lf_reading *reading) {
@@ -139,9 +173,10 @@ static bool settle_time(lf_pair_table *pairs, lf_reading *reading) {
                        reading->file->path, repeats);
     if (!has(pairs, LF_ROLE_TIME)) return true;
     double step = lf_usual_step(pairs->rows, pairs->count);
-    if (step > 5 && !pairs->roles.of[LF_ROLE_TIME].unit) {
+    if (step >= 2 && !pairs->roles.of[LF_ROLE_TIME].unit) {
         double ratio = lf_check_position_rate(pairs->rows, pairs->count).ratio;
         if (isnan(ratio)) ratio = lf_check_gap_rate(pairs->rows, pairs->count).ratio;
+        if (fabs(ratio - 1) < 0.2) return true;
         if (!(fabs(ratio) > 2e-4 && fabs(ratio) < 2e-3))
             return LF_FAIL(
                 &reading->error,
@@ -161,7 +196,7 @@ static bool settle_time(lf_pair_table *pairs, lf_reading *reading) {
 }
 
 static bool contradiction(const lf_pair_table *pairs, const char *distance, double ratio, lf_reading *reading) {
-    if (pairs->roles.of[LF_ROLE_SPEED].unit_named && ratio > 0) {
+    if (pairs->roles.of[LF_ROLE_SPEED].unit_named && ratio > 0.5 && ratio < 2) {
         lf_warn(&reading->logs->warnings,
                 "%s: the %s changes %.3g times as fast as the speeds say. Check the units in --columns.",
                 reading->file->path, distance, ratio);
@@ -179,12 +214,20 @@ static bool settle_positions(lf_pair_table *pairs, lf_reading *reading) {
     if (!has(pairs, LF_ROLE_POSITION)) return true;
     convert_rows(pairs);
     double ratio = lf_check_position_rate(pairs->rows, pairs->count).ratio;
-    if (ratio < 0 || (isnan(ratio) && quantile_of(pairs, position_difference, 0.5) < 0)) {
-        pairs->to_si[LF_ROLE_POSITION] *= -1;
-        pairs->to_si[LF_ROLE_LEADER_POSITION] *= -1;
-        LF_NOTE(reading, "positions fall along travel");
+    /* Beside a y column, x is the distance along the road only if the speed says so exactly. */
+    bool planar = false;
+    for (int column = 0; column < (int)lf_table_width(pairs->table); column++) {
+        unsigned words = lf_column_meaning(lf_table_name(pairs->table, column)).words;
+        planar |= words & LF_WORD_POSITION && words & LF_WORD_WEAK &&
+                  column != pairs->roles.of[LF_ROLE_POSITION].column &&
+                  column != pairs->roles.of[LF_ROLE_LEADER_POSITION].column;
     }
-    ratio = fabs(ratio);
+    if (planar && !pairs->roles.of[LF_ROLE_POSITION].named && !(fabs(ratio - 1) < 0.01))
+        return LF_FAIL(&reading->error,
+                       "%s: the positions have two dimensions, and nothing shows that '%s' runs along the road. If it "
+                       "does, add --columns position=%d; if not, add a column that does.",
+                       reading->file->path, name_of(pairs, LF_ROLE_POSITION),
+                       pairs->roles.of[LF_ROLE_POSITION].column + 1);
     if (!(fabs(ratio - 1) > 0.04)) return true;
     if (fabs(ratio * 3.6 - 1) < 0.03 && !stated_unit(pairs, LF_SPEED)) {
         assume_unit(pairs, LF_SPEED, "km/h");
@@ -202,8 +245,7 @@ static bool settle_feet(lf_pair_table *pairs, lf_reading *reading) {
     convert_rows(pairs);
     lf_extremes extremes = lf_measure_extremes(pairs->rows, pairs->count);
     double length = stated_unit(pairs, LF_LENGTH) ? NAN : quantile_of(pairs, evident_length, 0.5);
-    bool several = quantile_of(pairs, evident_length, 0.9) - quantile_of(pairs, evident_length, 0.1) > 1;
-    if (length >= 10 && length <= 22 && (extremes.acceleration > 1.8 || extremes.speed > 36 || several)) {
+    if (length >= 10 && length <= 22 && (extremes.acceleration > 1.8 || extremes.speed > 36)) {
         assume_unit(pairs, LF_LENGTH, "ft");
         assume_unit(pairs, LF_SPEED, "ft/s");
         lf_warn(&reading->logs->warnings,
@@ -263,14 +305,15 @@ static bool settle_distance(lf_pair_table *pairs, lf_reading *reading) {
     return true;
 }
 
-static bool settle_leader_speed(lf_pair_table *pairs, lf_reading *reading) {
+static bool settle_leader_speed(lf_pair_table *pairs, bool guessed_units, lf_reading *reading) {
     convert_rows(pairs);
     lf_rate_check check = lf_check_gap_rate(pairs->rows, pairs->count);
-    bool clear = check.agreement > 0.75, consistent = fabs(check.ratio) > 0.6 && fabs(check.ratio) < 1.6;
+    bool clear = check.agreement > 0.75;
     lf_binding *closing = &pairs->roles.of[LF_ROLE_CLOSING_SPEED];
     if (has(pairs, LF_ROLE_CLOSING_SPEED) && clear && check.ratio < 0) {
         pairs->to_si[LF_ROLE_CLOSING_SPEED] *= -1;
-        check.ratio *= -1;
+        convert_rows(pairs);
+        check = lf_check_gap_rate(pairs->rows, pairs->count);
         LF_NOTE(reading, "the gap's slope shows that '%s' is leader minus follower",
                 name_of(pairs, LF_ROLE_CLOSING_SPEED));
         if (closing->named)
@@ -279,8 +322,20 @@ static bool settle_leader_speed(lf_pair_table *pairs, lf_reading *reading) {
                     "is reversed.",
                     reading->file->path);
     }
-    if (clear && (!consistent || check.ratio < 0)) return contradiction(pairs, "gap", check.ratio, reading);
-    if (has(pairs, LF_ROLE_CLOSING_SPEED) && ((!clear && !closing->named) || !has(pairs, LF_ROLE_SPEED))) {
+    bool unreliable = has(pairs, LF_ROLE_CLOSING_SPEED) && !clear && !closing->named;
+    if (!unreliable && lf_gap_contradicts(check)) return contradiction(pairs, "gap", check.ratio, reading);
+    if (guessed_units && !(clear && fabs(check.ratio - 1) < 0.15) &&
+        isnan(lf_check_position_rate(pairs->rows, pairs->count).ratio))
+        return LF_FAIL(&reading->error,
+                       "%s: some columns are in feet or mph, others state no unit, and the data does not settle them. "
+                       "Use --units si or --units feet for the others, or --columns ROLE=COLUMN:UNIT.",
+                       reading->file->path);
+    if (has(pairs, LF_ROLE_LEADER_SPEED) && check.mismatch > 0.7 && check.mismatch > 0.7 * check.size)
+        lf_warn(&reading->logs->warnings,
+                "%s: the gap's slope differs from the difference of the speeds by typically %.2g m/s. Either the gap "
+                "is noisy, or '%s' is not the leader's speed; see --columns.",
+                reading->file->path, check.mismatch, name_of(pairs, LF_ROLE_LEADER_SPEED));
+    if (has(pairs, LF_ROLE_CLOSING_SPEED) && (unreliable || !has(pairs, LF_ROLE_SPEED))) {
         lf_warn(&reading->logs->warnings, "%s: the gap's slope does not confirm '%s', so it is not used.",
                 reading->file->path, name_of(pairs, LF_ROLE_CLOSING_SPEED));
         closing->column = -1;
@@ -306,9 +361,10 @@ static void note_columns(const lf_pair_table *pairs, lf_reading *reading) {
 bool lf_interpret_pairs(lf_pair_table *pairs, lf_reading *reading) {
     pairs->rows = lf_alloc(pairs->count, sizeof *pairs->rows);
     if (!recognise_radar(pairs, reading)) return false;
-    apply_stated_units(pairs, reading);
+    bool guessed_units = apply_stated_units(pairs, reading);
+    face_forwards(pairs, reading);
     if (!settle_time(pairs, reading) || !settle_positions(pairs, reading) || !settle_feet(pairs, reading) ||
-        !settle_distance(pairs, reading) || !settle_leader_speed(pairs, reading))
+        !settle_distance(pairs, reading) || !settle_leader_speed(pairs, guessed_units, reading))
         return false;
     assume_unit(pairs, LF_DURATION, "s");
     assume_unit(pairs, LF_LENGTH, "m");

@@ -23,6 +23,9 @@ typedef struct {
 static bool matches(const lf_table *table, const lf_log_options *options) {
     lf_roles roles;
     lf_error ignored;
+    if (!lf_table_is_numeric(table))
+        return lf_table_find(table, "time") >= 0 && lf_table_find(table, "speed") >= 0 &&
+               lf_table_find(table, "gap") >= 0;
     if (options->columns || !lf_roles_bind(table, NULL, &roles, &ignored) || !lf_table_has_header(table)) return true;
     /* Loose on purpose: in a folder, a log that lacks a column must be reported, not skipped. */
     bool timed = lf_has_role(&roles, LF_ROLE_TIME) || lf_has_role(&roles, LF_ROLE_FRAME);

@@ -10,10 +10,14 @@ double lf_usual_step(const lf_row *rows, size_t count);
 typedef struct {
     double ratio; /* the median over short windows; NaN if too little moves */
     double agreement; /* the share of those windows within half of that ratio */
+    double mismatch, size; /* m/s: the median difference of the two rates, and the median of the larger */
 } lf_rate_check;
 
 lf_rate_check lf_check_position_rate(const lf_row *rows, size_t count);
 lf_rate_check lf_check_gap_rate(const lf_row *rows, size_t count);
+
+/* Whether the gap plainly changes at another rate than the speeds say, in a way that noise does not explain. */
+bool lf_gap_contradicts(lf_rate_check check);
 
 /* What nearly all rows stay below. */
 typedef struct {

@@ -145,6 +145,12 @@ static bool cut_followers(const lf_table *table, platoon *p, lf_reading *reading
         size_t gross_rows = 0;
         for (size_t k = 0; k < own->count; k++) gross_rows += own->rows[k].leader;
         int gap = gap_column(p, i);
+        if (own->column[GAP_AHEAD] >= 0 && !has_positions(p, i) && lf_table_find(table, "SpeedDoppler2") < 0)
+            return LF_FAIL(
+                &reading->error,
+                "%s: '%s' may or may not include the leader's length, and no positions settle it. Name the columns of "
+                "one pair with --columns speed=COLUMN,leader_speed=COLUMN and gap=COLUMN or spacing=COLUMN.",
+                reading->file->path, lf_table_name(table, gap));
         LF_NOTE(reading, "car %d behind %d, gap=%s", i, i - 1,
                 gap < 0 ? "from the positions" : lf_table_name(table, gap));
         double length = gap < 0 || 2 * gross_rows > own->count ? lf_assumed_leader_length(reading) : 0;

@@ -102,8 +102,9 @@ static lf_role role_of_distance(lf_meaning meaning, bool odometers) {
     unsigned words = meaning.words;
     /* "time_gap" and "headway (s)" are durations. */
     if (words & LF_WORD_TIME || (*meaning.unit && lf_find_unit(meaning.unit, LF_DURATION))) return LF_ROLES;
-    if (words & LF_WORD_GROSS) return LF_ROLE_SPACING;
-    if (words & (LF_WORD_GAP | LF_WORD_NET)) return LF_ROLE_GAP;
+    if (words & LF_WORD_GROSS || (words & LF_WORD_BUMPER && words & LF_WORD_LEADER && !(words & LF_WORD_GAP)))
+        return LF_ROLE_SPACING;
+    if (words & (LF_WORD_GAP | LF_WORD_NET | LF_WORD_BUMPER)) return LF_ROLE_GAP;
     if (words & (LF_WORD_SPACING | LF_WORD_HEADWAY | LF_WORD_RELATIVE)) return LF_ROLE_SPACING;
     bool of_a_car = words & LF_WORD_POSITION || (odometers && words & (LF_WORD_FOLLOWER | LF_WORD_LEADER));
     return !of_a_car ? LF_ROLE_SPACING : words & LF_WORD_LEADER ? LF_ROLE_LEADER_POSITION : LF_ROLE_POSITION;
@@ -113,7 +114,8 @@ static lf_role role_of_distance(lf_meaning meaning, bool odometers) {
 static lf_role role_of(lf_meaning meaning, bool odometers) {
     unsigned words = meaning.words;
     bool leader = words & LF_WORD_LEADER;
-    if (words & (LF_WORD_OTHER | LF_WORD_LATITUDE)) return LF_ROLES;
+    if (words & (LF_WORD_OTHER | LF_WORD_LATITUDE) || (words & LF_WORD_ACC && !(words & LF_WORD_SPEED)))
+        return LF_ROLES;
     if (words & LF_WORD_RATE) return words & (LF_WORD_GAP | LF_WORD_RELATIVE) ? LF_ROLE_CLOSING_SPEED : LF_ROLES;
     if (words & LF_WORD_LENGTH) return leader ? LF_ROLE_LEADER_LENGTH : LF_ROLES;
     if (words & LF_WORD_SPEED)
@@ -124,7 +126,7 @@ static lf_role role_of(lf_meaning meaning, bool odometers) {
         return words & LF_WORD_RELATIVE && !(words & LF_WORD_TIME) ? LF_ROLES : LF_ROLE_TIME;
     if (words & LF_WORD_FRAME) return LF_ROLE_FRAME;
     if (meaning.unknown_words || words & LF_WORD_RELATIVE) return LF_ROLES;
-    if (words & LF_WORD_EPISODE) return LF_ROLE_EPISODE;
+    if (words & LF_WORD_EPISODE || (words & LF_WORD_EVENT && words & LF_WORD_ID)) return LF_ROLE_EPISODE;
     if (leader) return LF_ROLE_LEADER_ID;
     return words & (LF_WORD_FOLLOWER | LF_WORD_VEHICLE) ? LF_ROLE_FOLLOWER_ID : LF_ROLES;
 }
@@ -133,8 +135,10 @@ static lf_role role_of(lf_meaning meaning, bool odometers) {
 static int vagueness(lf_meaning meaning, lf_role role) {
     unsigned words = meaning.words;
     bool names_a_car = words & (LF_WORD_FOLLOWER | LF_WORD_LEADER);
+    /* "rear_range" is no better a gap than "range". */
+    if (role == LF_ROLE_GAP || role == LF_ROLE_SPACING) names_a_car = !(words & LF_WORD_FOLLOWER);
     bool bare_headway = words & LF_WORD_HEADWAY && !(words & (LF_WORD_SPATIAL | LF_WORD_DISTANCE)) && !*meaning.unit;
-    return 4 * meaning.unknown_words + 2 * (words & LF_WORD_WEAK || bare_headway) +
+    return 4 * (meaning.unknown_words + !!(words & LF_WORD_ACC)) + 2 * (words & LF_WORD_WEAK || bare_headway) +
            (role == LF_ROLE_TIME ? names_a_car : !names_a_car);
 }
 

@@ -14,7 +14,7 @@ static const struct {
     const char *spellings;
 } lexicon[] = {
     {LF_WORD_FOLLOWER,
-     " follower following follow foll fol ego subject subj host own self rear trailing trail fav fv sv av f "},
+     " follower following follow foll fol ego subject subj host own self rear trailing trail fav fv sv f "},
     {LF_WORD_LEADER, " leader leading lead ldr preceding precede prec predecessor front ahead target lv pv l "},
     {LF_WORD_TIME, " time timestamp stamp datetime clock seconds elapsed utc zeit "},
     {LF_WORD_T, " t ts sec secs "},
@@ -23,9 +23,10 @@ static const struct {
     {LF_WORD_SPEED | LF_WORD_RELATIVE, " dv "},
     {LF_WORD_POSITION, " position pos x station odometer odo chainage "},
     {LF_WORD_POSITION | LF_WORD_WEAK, " y location loc travelled traveled "},
-    {LF_WORD_GAP, " gap clearance range "},
+    {LF_WORD_GAP, " gap clearance range drel "},
     {LF_WORD_GAP | LF_WORD_BEHIND, " ivs "},
-    {LF_WORD_NET, " net bumper "},
+    {LF_WORD_NET, " net "},
+    {LF_WORD_BUMPER, " bumper "},
     {LF_WORD_SPACING, " spacing separation dx dhw "},
     {LF_WORD_DISTANCE, " distance dist "},
     {LF_WORD_DISTANCE | LF_WORD_WEAK, " s "},
@@ -36,12 +37,14 @@ static const struct {
     {LF_WORD_RELATIVE, " relative rel difference diff delta closing approach approaching "},
     {LF_WORD_RATE, " rate "},
     {LF_WORD_ID, " id no nr num number "},
-    {LF_WORD_EPISODE, " episode trajectory traj pair case segment trip event scenario "},
+    {LF_WORD_EPISODE, " episode trajectory traj pair case segment trip scenario "},
     {LF_WORD_EPISODE | LF_WORD_WEAK, " run trial "},
+    {LF_WORD_EVENT, " event "},
+    {LF_WORD_ACC, " acc "},
     {LF_WORD_VEHICLE, " vehicle veh car driver "},
     {LF_WORD_LATITUDE, " latitude lat "},
     {LF_WORD_LONGITUDE, " longitude lon lng long "},
-    {LF_WORD_OTHER, " acceleration accel acc a ax ay vy jerk next prev previous lag last lateral sim simulated pred "
+    {LF_WORD_OTHER, " acceleration accel a ax ay vy jerk wheel next prev previous lag last lateral sim simulated pred "
                     "predicted model idm"
                     " width lane type class limit desired set yaw heading angle ttc thw mean avg max min std error "
                     "unnamed alt altitude total "},
@@ -63,7 +66,7 @@ static const struct {
     {{"mph", LF_SPEED, 0.44704}, " mph mih "},
     {{"ft/s", LF_SPEED, 0.3048}, " fts fps ftps ftpers ftsec feetsec feetpersecond ft feet "},
     {{"knots", LF_SPEED, 1852 / 3600.0}, " knots knot kn kt kts "},
-    {{"s", LF_DURATION, 1}, " s sec secs second seconds hhmmss hhmmssfff hms utc "},
+    {{"s", LF_DURATION, 1}, " s sec secs second seconds utc "},
     {{"ms", LF_DURATION, 1e-3}, " ms msec millis milliseconds "},
     {{"us", LF_DURATION, 1e-6}, " us usec microseconds "},
     {{"ns", LF_DURATION, 1e-9}, " ns nsec nanoseconds "},
@@ -85,6 +88,7 @@ static void keep_letters(const char *text, size_t length, char *out, size_t size
 const lf_unit *lf_find_unit(const char *spelling, lf_dimension dimension) {
     char plain[TOKEN_BYTES];
     keep_letters(spelling, strlen(spelling), plain, sizeof plain);
+    if (strncmp(plain, "hh", 2) == 0 || strncmp(plain, "yy", 2) == 0) memcpy(plain, "s", 2); /* a clock's pattern */
     for (size_t i = 0; i < LF_COUNT(units); i++)
         if ((units[i].unit.dimension == dimension || dimension == LF_DIMENSIONLESS) &&
             is_listed(units[i].spellings, plain, strlen(plain)))
@@ -141,6 +145,13 @@ static int take_trailing_unit(char tokens[MAX_TOKENS][TOKEN_BYTES], int count, l
     return count;
 }
 
+/* Inside a name, as in "speed_kmh_ego", only a spelling that is no word counts as a unit. */
+static bool take_inner_unit(const char *token, lf_meaning *meaning) {
+    if (*meaning->unit || !is_listed(" m ft feet kmh kph mph mps fps ms knots ", token, strlen(token))) return false;
+    keep_letters(token, strlen(token), meaning->unit, sizeof meaning->unit);
+    return true;
+}
+
 lf_meaning lf_column_meaning(const char *name) {
     lf_meaning meaning = {.number = -1};
     char plain[256], tokens[MAX_TOKENS][TOKEN_BYTES];
@@ -161,6 +172,7 @@ lf_meaning lf_column_meaning(const char *name) {
     int count = tokenise(plain, tokens);
     if (!*meaning.unit) count = take_trailing_unit(tokens, count, &meaning);
     for (int i = 0; i < count; i++) {
+        if (i && take_inner_unit(tokens[i], &meaning)) continue;
         if (!isdigit((unsigned char)tokens[i][0]))
             meaning.unknown_words += !spell_out(tokens[i], strlen(tokens[i]) == 2 ? 2 : 1, &meaning.words);
         else if (i && strcmp(tokens[i - 1], "t") == 0)

@@ -28,7 +28,10 @@ typedef enum {
     LF_WORD_BEHIND = 1 << 21,
     LF_WORD_OTHER = 1 << 22, /* an acceleration, a twin column, a limit: nothing that a replay needs */
     LF_WORD_WEAK = 1 << 23, /* loses to a column that means the same more plainly */
-    LF_WORD_NET = 1 << 24
+    LF_WORD_NET = 1 << 24,
+    LF_WORD_BUMPER = 1 << 25, /* net, unless it is a front bumper */
+    LF_WORD_EVENT = 1 << 26, /* an episode, if it is numbered */
+    LF_WORD_ACC = 1 << 27 /* an acceleration, unless it is the speed of a car with ACC */
 } lf_word;
 
 typedef enum { LF_DIMENSIONLESS, LF_LENGTH, LF_SPEED, LF_DURATION } lf_dimension;

@@ -33,6 +33,16 @@ bool lf_is_folder(const char *path) {
     return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
 }
 
+bool lf_check_not_output(const char *input, const char *folder, const char *name, lf_error *error) {
+    LF_SCOPED char *output = lf_join_path(folder, name);
+    struct stat read, written;
+    return stat(input, &read) != 0 || lstat(output, &written) != 0 || read.st_dev != written.st_dev ||
+           read.st_ino != written.st_ino ||
+           LF_FAIL(error,
+                   "%s: this input would be overwritten by a result of the same name. Choose another place with -o.",
+                   input);
+}
+
 static bool cannot_write(const char *path, int cause, lf_error *error) {
     bool full = cause == ENOSPC || cause == EDQUOT || cause == EFBIG;
     return LF_FAIL(error, "%s: cannot write: %s. %s", path, strerror(cause),
@@ -67,6 +77,15 @@ bool lf_read_file(const char *path, size_t max_bytes, lf_text *content, lf_error
         return LF_FAIL(error, "%s: larger than the limit of %zu MiB. Check that it is the right file.", path,
                        max_bytes >> 20);
     return !cause || LF_FAIL(error, "%s: cannot read: %s. Check the path.", path, strerror(cause));
+}
+
+void lf_remove_stale(const char *folder, const char *name, const char *beginning) {
+    LF_SCOPED char *path = lf_join_path(folder, name);
+    FILE *stream = fopen(path, "rb");
+    if (!stream) return;
+    while (*beginning && fgetc(stream) == *beginning) beginning++;
+    fclose(stream);
+    if (!*beginning) unlink(path);
 }
 
 uint32_t lf_checksum(uint32_t checksum, const void *bytes, size_t count) {

@@ -11,9 +11,14 @@ char *lf_join_path(const char *folder, const char *name);
 const char *lf_base_name(const char *path);
 bool lf_exists(const char *path);
 bool lf_is_folder(const char *path);
+/* Fails if `input` is the very file that folder/name would replace. */
+bool lf_check_not_output(const char *input, const char *folder, const char *name, lf_error *error);
 /* Creates the folder and its parents, and checks that it can be written. */
 bool lf_make_folder(const char *path, lf_error *error);
 bool lf_read_file(const char *path, size_t max_bytes, lf_text *content, lf_error *error);
+
+/* Removes a file that an earlier run wrote and this one did not, if it begins as ours do. */
+void lf_remove_stale(const char *folder, const char *name, const char *beginning);
 
 /* CRC-32, continued from `checksum`; start from 0. */
 uint32_t lf_checksum(uint32_t checksum, const void *bytes, size_t count);

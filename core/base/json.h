@@ -2,10 +2,9 @@
 #ifndef LF_JSON_H
 #define LF_JSON_H
 #include "core/base/files.h"
+#include "core/base/version.h"
 
 #include <jansson.h>
-
-#define LF_VERSION "0.1.0"
 
 /* Marks a value that is released when it leaves scope. */
 #define LF_SCOPED_JSON json_auto_t

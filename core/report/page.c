@@ -1,11 +1,10 @@
 #include "core/report/page.h"
 
-#include "core/base/json.h"
 #include "core/base/memory.h"
+#include "core/base/version.h"
 
 #include <stdarg.h>
 #include <string.h>
-#include <unistd.h>
 
 enum { MAX_WARNINGS = 40 };
 
@@ -34,23 +33,13 @@ void lf_page_begin(lf_text *page, const char *title) {
     element(page, "h1", title);
 }
 
-static void remove_stale_report(const char *folder) {
-    LF_SCOPED char *path = lf_join_path(folder, "report.html");
-    FILE *stream = fopen(path, "rb");
-    if (!stream) return;
-    char start[sizeof opening - 1];
-    bool ours = fread(start, sizeof start, 1, stream) == 1 && memcmp(start, opening, sizeof start) == 0;
-    fclose(stream);
-    if (ours) unlink(path);
-}
-
 bool lf_page_commit(lf_text *page, lf_outputs *outputs, const char *folder, lf_error *error) {
     if (page->length) {
         lf_text_add(page, "\n<footer>laneforge " LF_VERSION "</footer></body></html>\n");
         return lf_outputs_add(outputs, folder, "report.html", page, error) && lf_outputs_commit(outputs, error);
     }
     if (!lf_outputs_commit(outputs, error)) return false;
-    remove_stale_report(folder);
+    lf_remove_stale(folder, "report.html", opening);
     return true;
 }
 

@@ -63,7 +63,8 @@ size_t lf_split_cells(char *line, char separator, char **cells) {
 }
 
 typedef struct {
-    size_t cells, numbers, texts, units; /* among the texts */
+    size_t cells, numbers, texts;
+    size_t units, doubtful; /* among the texts; among the numbers, those such as 1,234 */
 } census;
 
 static bool looks_like_unit(const char *cell) {
@@ -83,6 +84,7 @@ static census take_census(const char *line, char separator, char **cells, lf_dec
         lf_cell_kind kind = lf_parse_cell(cells[i], marks, &value);
         bool text = kind == LF_CELL_TEXT && !lf_parse_clock(cells[i], &value, &period);
         row.texts += text;
+        row.doubtful += kind == LF_CELL_AMBIGUOUS;
         row.units += text && looks_like_unit(cells[i]);
         row.numbers += !text && kind != LF_CELL_MISSING;
     }
@@ -153,7 +155,7 @@ lf_dialect lf_detect_dialect(char *const *sample, size_t count) {
     for (size_t i = 0; i < count; i++) rows[i] = take_census(sample[i], dialect.separator, cells, &dialect.marks);
     dialect.width = usual_width(rows, count);
     dialect.header = find_header(rows, count, dialect.width);
-    size_t first = (size_t)(dialect.header + 1), numeric_rows = 0;
+    size_t first = (size_t)(dialect.header + 1), numeric_rows = 0, numbers = 0, doubtful = 0;
     if (dialect.header >= 0) {
         if (first < count && is_units_row(rows[first])) dialect.units = (long)first++;
     } else {
@@ -163,8 +165,13 @@ lf_dialect lf_detect_dialect(char *const *sample, size_t count) {
     dialect.marks = (lf_decimal_marks){0}; /* Titles prove nothing about the data. */
     for (size_t i = first; i < count; i++) {
         census row = take_census(sample[i], dialect.separator, cells, &dialect.marks);
-        numeric_rows += row.numbers >= 2 && 2 * row.numbers >= row.texts;
+        numeric_rows +=
+            row.numbers >= 2 && (2 * row.numbers >= row.texts || (row.numbers >= 3 && dialect.separator != ' '));
+        numbers += row.numbers;
+        doubtful += row.doubtful;
     }
+    /* Thousands marks would not be in most cells, and in every one of them exactly once. */
+    if (!dialect.marks.point && doubtful >= 20 && 2 * doubtful > numbers) dialect.marks.comma = true;
     dialect.tabular = dialect.width >= 2 && 2 * numeric_rows >= count - first &&
                       (numeric_rows || (dialect.header >= 0 && dialect.separator != ' '));
     return dialect;

@@ -99,11 +99,12 @@ lf_table *lf_table_open(const char *path, bool *no_table, lf_error *error) {
     table->lines = lf_lines_open(path, error);
     bool sampled = table->lines && read_sample(table, error);
     table->dialect = lf_detect_dialect(table->sample, table->sample_count);
-    /* A caller that insists on this file gets a more precise error from the cell at fault. */
-    bool tabular = table->dialect.tabular || (!no_table && table->dialect.header >= 0 && table->dialect.width >= 2);
+    /* With a header to go by, the cell at fault gives a more precise error. */
+    bool tabular = table->dialect.tabular || (table->dialect.header >= 0 && table->dialect.width >= 2);
     if (no_table)
-        *no_table =
-            sampled ? !tabular : table->lines && (lf_lines_binary(table->lines) || (table->sample_count && !tabular));
+        *no_table = sampled ? !tabular
+                            : table->lines &&
+                                  (lf_lines_binary(table->lines) || (table->sample_count && !table->dialect.tabular));
     if (sampled && !tabular)
         lf_set_error(
             error, "%s: %s. Give a table with a row per line and commas, semicolons, tabs or spaces between its cells.",
@@ -127,6 +128,7 @@ void lf_table_close(lf_table *table) {
 
 const char *lf_table_path(const lf_table *table) { return table->path; }
 size_t lf_table_width(const lf_table *table) { return table->dialect.width; }
+bool lf_table_is_numeric(const lf_table *table) { return table->dialect.tabular; }
 bool lf_table_has_header(const lf_table *table) { return table->dialect.header >= 0; }
 const char *lf_table_name(const lf_table *table, int column) { return table->names[column]; }
 size_t lf_table_line(const lf_table *table) { return table->line; }

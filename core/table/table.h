@@ -14,6 +14,8 @@ static inline void lf_table_close_scoped(lf_table **table) { lf_table_close(*tab
 
 const char *lf_table_path(const lf_table *table);
 size_t lf_table_width(const lf_table *table);
+/* Whether its first rows are mostly numbers, and not prose or code. */
+bool lf_table_is_numeric(const lf_table *table);
 bool lf_table_has_header(const lf_table *table);
 /* The header's name, as UTF-8, or "column N". Columns count from 0. */
 const char *lf_table_name(const lf_table *table, int column);

@@ -53,29 +53,19 @@ bool lf_scenario_find_columns(const lf_table *table, int columns[LF_SCENARIO_VAL
     return true;
 }
 
-static bool refuse(const lf_table *table, int value, const char *cause, lf_error *error) {
-    return LF_FAIL(error, "%s:%zu: column '%s': %s", lf_table_path(table), lf_table_line(table),
-                   lf_scenario_columns[value], cause);
+static bool refuse(int value, const char *cause, lf_error *error) {
+    return LF_FAIL(error, "column '%s': %s", lf_scenario_columns[value], cause);
 }
 
-bool lf_scenario_from_row(lf_table *table, const int columns[LF_SCENARIO_VALUES], lf_scenario *scenario,
-                          lf_error *error) {
-    double values[LF_SCENARIO_VALUES];
+bool lf_scenario_from_values(const double values[LF_SCENARIO_VALUES], lf_scenario *scenario, lf_error *error) {
+    if (isnan(values[0])) return refuse(0, "NaN or missing. Give a finite number.", error);
     for (int i = 0; i < LF_SCENARIO_VALUES; i++) {
         int kind = i ? (i - 1) % 3 : 1;
-        if (!lf_table_number(table, columns[i], &values[i], error)) return false;
-        if (isnan(values[i]) && lf_table_row_is_short(table))
-            return refuse(table, i, "the row ends early. Give every cell, empty for an absent vehicle.", error);
-        if (isnan(values[i]) && (!i || *lf_table_text(table, columns[i])))
-            return refuse(table, i,
-                          "NaN or missing. Give a finite number; only an absent vehicle's three cells may be empty.",
-                          error);
-        if (values[i] < physical[kind].low || values[i] > physical[kind].high) {
-            LF_SCOPED char *cause = lf_format("%g is %s. Give a value from %g to %g %s.", values[i],
-                                              kind == 1 && values[i] < 0 ? "a negative speed" : "not physical",
-                                              physical[kind].low, physical[kind].high, physical[kind].unit);
-            return refuse(table, i, cause, error);
-        }
+        if (!(values[i] < physical[kind].low || values[i] > physical[kind].high)) continue;
+        LF_SCOPED char *cause = lf_format("%g is %s. Give a value from %g to %g %s.", values[i],
+                                          kind == 1 && values[i] < 0 ? "a negative speed" : "not physical",
+                                          physical[kind].low, physical[kind].high, physical[kind].unit);
+        return refuse(i, cause, error);
     }
     *scenario = (lf_scenario){.v_ego = values[0]};
     for (int car = 0; car < LF_NEIGHBOURS; car++) {
@@ -83,18 +73,35 @@ bool lf_scenario_from_row(lf_table *table, const int columns[LF_SCENARIO_VALUES]
         if (isnan(v[0]) && isnan(v[1]) && isnan(v[2])) continue;
         for (int i = 0; i < 3; i++)
             if (isnan(v[i]))
-                return refuse(table, 1 + 3 * car + i,
+                return refuse(1 + 3 * car + i,
                               "empty, but the vehicle has other values. Fill all three cells, or none.", error);
         scenario->cars[car] = (lf_neighbour){true, v[0], v[1], v[2]};
     }
     const lf_neighbour *cars = scenario->cars;
     if (cars[LF_LEADER].present && cars[LF_LEADER].x <= 0)
-        return refuse(table, 1 + 3 * LF_LEADER,
+        return refuse(1 + 3 * LF_LEADER,
                       "the leader is not ahead of the ego car, which is at 0. Give a positive position.", error);
     if (cars[LF_TARGET].present && cars[LF_FOLLOWER].present && cars[LF_FOLLOWER].x >= cars[LF_TARGET].x)
-        return refuse(table, 1 + 3 * LF_FOLLOWER,
-                      "the follower is not behind its target. Give a position below x_target.", error);
+        return refuse(1 + 3 * LF_FOLLOWER, "the follower is not behind its target. Give a position below x_target.",
+                      error);
     return true;
+}
+
+bool lf_scenario_from_row(lf_table *table, const int columns[LF_SCENARIO_VALUES], lf_scenario *scenario,
+                          lf_error *error) {
+    double values[LF_SCENARIO_VALUES];
+    bool sound = true;
+    for (int i = 0; i < LF_SCENARIO_VALUES && sound; i++) {
+        if (!lf_table_number(table, columns[i], &values[i], error)) return false;
+        if (!isnan(values[i])) continue;
+        if (lf_table_row_is_short(table))
+            sound = refuse(i, "the row ends early. Give every cell, empty for an absent vehicle.", error);
+        else if (*lf_table_text(table, columns[i]))
+            sound = refuse(
+                i, "NaN or missing. Give a finite number; only an absent vehicle's three cells may be empty.", error);
+    }
+    return (sound && lf_scenario_from_values(values, scenario, error)) ||
+           LF_FAIL(error, "%s:%zu: %s", lf_table_path(table), lf_table_line(table), error->message);
 }
 
 static bool is_no_total(const lf_table *table, lf_error *error) {

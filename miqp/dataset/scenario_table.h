@@ -19,6 +19,8 @@ typedef struct {
 
 /* In the order of lf_scenario_columns; NaN for an absent vehicle. */
 void lf_scenario_values(const lf_scenario *scenario, double values[LF_SCENARIO_VALUES]);
+/* The reverse. Refuses, by column, what is not physical. */
+bool lf_scenario_from_values(const double values[LF_SCENARIO_VALUES], lf_scenario *scenario, lf_error *error);
 uint64_t lf_scenario_hash(const lf_scenario *scenario);
 
 /* Refuses, by line and column, whatever is not finite or not physical. */

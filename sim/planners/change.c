@@ -6,7 +6,7 @@
  * by a car ahead, and of acceleration by one behind, so that neither counts on another's good will. */
 static lf_vehicle vehicle_of(const lf_view *view, const lf_car *car, int lane) {
     if (!car) return (lf_vehicle){0};
-    double a = car->s > view->s.x ? lf_clamp(car->a, -5, 0) : lf_clamp(car->a, 0, 3);
+    double a = car->s > view->s.x ? fmin(car->a, 0) : lf_clamp(car->a, 0, 3);
     return (lf_vehicle){1,
                         (float)(car->s - view->s.x),
                         (float)fmax(car->v, 0),

@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
     lf_polynomial d;
     int from, to, age;
+    double speed; /* that it was planned for */
 } cluster;
 
 lf_polynomial lf_cubic_change(double from, double shift, double ratio) {
@@ -81,7 +82,7 @@ static lf_plan plan(void *state, const lf_view *view) {
     cluster *self = state;
     size_t built = 0;
     if (self->from == self->to || self->age * LF_TICK >= self->d.duration) {
-        *self = (cluster){.from = view->ego->goal, .to = lf_proposed_lane(view, view->ego)};
+        *self = (cluster){.from = view->ego->goal, .to = lf_proposed_lane(view, view->ego), .speed = view->s.v};
         if (self->to != self->from && !choose(view, self->to, &self->d, &built)) self->to = self->from;
         if (self->to == self->from) return lf_plan_following(view, self->from);
     }
@@ -89,7 +90,8 @@ static lf_plan plan(void *state, const lf_view *view) {
     lf_polynomial s = steady(view, age, self->d.duration);
     lf_obstacles obstacles;
     lf_find_obstacles(view, &obstacles);
-    if (!lf_is_clear(&obstacles, &s, &self->d, age, self->d.duration)) {
+    /* The cubic runs on time, so it turns too steeply for a car that has had to slow down. */
+    if (view->s.v < 0.6 * self->speed || !lf_is_clear(&obstacles, &s, &self->d, age, self->d.duration)) {
         lf_plan result = lf_plan_giving_up(view, self->from, self->to);
         self->from = self->to;
         return result;

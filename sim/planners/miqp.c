@@ -6,6 +6,7 @@
 enum { TICKS_PER_SOLVE = 5 };
 
 typedef struct {
+    lf_miqp_settings settings;
     lf_solver *solver;
     lf_change change;
     double v_ref;
@@ -15,17 +16,18 @@ typedef struct {
 
 static void begin(void *state, const lf_planner_options *options, const lf_view *view) {
     (void)options;
-    lf_miqp_settings settings = lf_miqp_preset(LF_PRESET_DEFAULT);
-    settings.lane_width = view->road->lane_width;
-    settings.v_max = LF_SPEED_LIMIT;
-    ((online_miqp *)state)->solver = lf_solver_create(&settings);
+    online_miqp *self = state;
+    self->settings = lf_miqp_preset(LF_PRESET_DEFAULT);
+    self->settings.lane_width = view->road->lane_width;
+    self->settings.v_max = LF_SPEED_LIMIT;
+    self->solver = lf_solver_create(&self->settings);
 }
 
 static void end(void *state) { lf_solver_destroy(((online_miqp *)state)->solver); }
 
 static lf_neighbour neighbour_of(lf_vehicle car) { return (lf_neighbour){car.present, car.x, car.v, car.a}; }
 
-/* Keeps the path if its label is no worse than `worst`. */
+/* Keeps the path if its label is no worse than `worst`, and it does not end closing on the target. */
 static bool solve(online_miqp *self, const lf_view *view, lf_change change, lf_label worst) {
     lf_scene scene = lf_scene_around(view, change);
     double side = change.to - change.from;
@@ -39,6 +41,9 @@ static bool solve(online_miqp *self, const lf_view *view, lf_change change, lf_l
     lf_solution solution;
     lf_solve(self->solver, &start, &solution);
     if (solution.label > worst) return false;
+    double faults[LF_REASONS];
+    lf_path_faults(&self->settings, &start, &solution.path, faults);
+    if (faults[LF_CLOSES_ON_TARGET] > 0) return false;
     for (int k = 0; k <= start.steps; k++) {
         const lf_point *p = &solution.path.at[k];
         self->path[k] =
@@ -47,6 +52,12 @@ static bool solve(online_miqp *self, const lf_view *view, lf_change change, lf_l
     self->age = 0;
     self->change = change;
     return true;
+}
+
+/* The MIQP sees nothing past its last step, and near the end that is too little for an emergency ahead. */
+static bool target_brakes_hard(const lf_view *view, lf_change change) {
+    const lf_car *target = view->ego->ahead[change.to];
+    return target && target->a < -4 && lf_gap_between(view->ego, target) < 3 * view->s.v;
 }
 
 static lf_plan plan(void *state, const lf_view *view) {
@@ -59,7 +70,8 @@ static lf_plan plan(void *state, const lf_view *view) {
         self->v_ref = fmax(view->s.v, 2);
         if (proposal.to == proposal.from || !solve(self, view, proposal, LF_GOOD))
             return lf_plan_following(view, proposal.from);
-    } else if (self->elapsed % TICKS_PER_SOLVE == 0 && !solve(self, view, change, LF_BAD)) {
+    } else if (target_brakes_hard(view, change) ||
+               (self->elapsed % TICKS_PER_SOLVE == 0 && !solve(self, view, change, LF_BAD))) {
         self->change.from = self->change.to;
         return lf_plan_giving_up(view, change.from, change.to);
     }

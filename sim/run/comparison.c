@@ -150,6 +150,12 @@ bool lf_comparison_write(const lf_comparison *c, const char *folder, bool report
         lf_write_traffic_log(c, LF_MIN(logged, c->episodes), &outputs.files[1], &outputs.files[2]);
     }
     if (report) lf_comparison_report(c, &page);
-    return lf_json_write(&outputs, folder, "summary.json", summary, error) &&
-           lf_page_commit(&page, &outputs, folder, error);
+    if (!lf_json_write(&outputs, folder, "summary.json", summary, error) ||
+        !lf_page_commit(&page, &outputs, folder, error))
+        return false;
+    if (!logged) {
+        lf_remove_stale(folder, "traffic.csv", lf_traffic_log_header);
+        lf_remove_stale(folder, "drivers.csv", lf_driver_table_header);
+    }
+    return true;
 }

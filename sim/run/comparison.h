@@ -40,5 +40,6 @@ bool lf_comparison_write(const lf_comparison *comparison, const char *folder, bo
                          lf_error *error);
 void lf_comparison_report(const lf_comparison *comparison, lf_text *page);
 void lf_add_replays(const lf_comparison *comparison, lf_text *page);
+extern const char lf_traffic_log_header[], lf_driver_table_header[];
 void lf_write_traffic_log(const lf_comparison *comparison, size_t episodes, lf_output *log, lf_output *drivers);
 #endif

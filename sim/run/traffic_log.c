@@ -2,6 +2,10 @@
 #include "core/base/memory.h"
 #include "sim/run/comparison.h"
 
+const char lf_traffic_log_header[] =
+    "time (s),follower_id,leader_id,position (m),speed (m/s),leader_speed (m/s),gap (m)\n";
+const char lf_driver_table_header[] = "follower,v0,s0,T,a,b,delta\n";
+
 static const double logged_gap = 200; /* m; a car further back is not following */
 
 typedef struct {
@@ -37,9 +41,9 @@ static void log_tick(void *context, const lf_view *view, lf_box ego) {
 
 void lf_write_traffic_log(const lf_comparison *comparison, size_t episodes, lf_output *log, lf_output *drivers) {
     LF_SCOPED_TEXT header = {0};
-    lf_text_add(&header, "time (s),follower_id,leader_id,position (m),speed (m/s),leader_speed (m/s),gap (m)\n");
+    lf_text_add(&header, lf_traffic_log_header);
     lf_output_drain(log, &header);
-    lf_text_add(&header, "follower,v0,s0,T,a,b,delta\n");
+    lf_text_add(&header, lf_driver_table_header);
     lf_output_drain(drivers, &header);
     logger l = {log, drivers};
     const lf_entrant *first = comparison->entrants;

@@ -128,9 +128,10 @@ static bool read_row(lf_table *table, const lf_road *road, lf_script *script, lf
     if (!car->count)
         return LF_FAIL(error, "%s: '%.40s' has not started. Put a 'start' row for it first.", where, car->name);
     if (car != script->cars) return add_move(car, (lf_manoeuvre_kind)kind, &r, road, warnings, error);
-    if (kind != LF_STOP)
-        return LF_FAIL(
-            error, "%s: the planner drives the ego car, so it takes only 'start' and 'stop'. Remove the row.", where);
+    if (kind != LF_STOP || isfinite(script->stop_time))
+        return LF_FAIL(error,
+                       "%s: the planner drives the ego car, so it takes only a 'start' and one 'stop'. Remove the row.",
+                       where);
     script->stop_time = r.value[TIME];
     script->stop_at = r.value[POSITION];
     return has_values(&r, NEEDS(TIME) | NEEDS(POSITION), road, error);

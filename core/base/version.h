@@ -1,0 +1,4 @@
+#ifndef LF_VERSION_H
+#define LF_VERSION_H
+#define LF_VERSION "1.0.0"
+#endif

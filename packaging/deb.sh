@@ -1,0 +1,42 @@
+#!/bin/sh
+# Builds the Debian package. Usage: deb.sh BUILD_FOLDER VERSION LINKER_FLAGS
+set -eu
+umask 022
+build=$1 version=$2
+stage=$build/deb/debian/laneforge
+docs=$stage/usr/share/doc/laneforge
+libdir=/usr/lib/$(dpkg-architecture -q DEB_HOST_MULTIARCH)
+maintainer=${MAINTAINER:-laneforge maintainers <maintainers@laneforge.invalid>}
+
+rm -rf "$build/deb"
+DESTDIR=$stage PREFIX=/usr LIBDIR=$libdir packaging/install.sh install "$build" "$version" "$3" >/dev/null
+strip --remove-section=.comment --remove-section=.note "$stage/usr/bin/laneforge"
+strip --strip-debug --remove-section=.comment "$stage$libdir/liblaneforge.a"
+install -m 644 packaging/copyright "$docs/copyright"
+printf 'laneforge (%s) unstable; urgency=medium\n\n  * Release %s.\n\n -- %s  %s\n' "$version" "$version" \
+    "$maintainer" "$(date -R -d "@${SOURCE_DATE_EPOCH:-$(date +%s)}")" >"$docs/changelog"
+gzip -9n "$docs/changelog" "$stage/usr/share/man/man1/laneforge.1"
+
+# dpkg-shlibdeps expects to run in a source package.
+mkdir "$stage/DEBIAN"
+printf 'Source: laneforge\n\nPackage: laneforge\nArchitecture: any\n' >"$build/deb/debian/control"
+depends=$(cd "$build/deb" && dpkg-shlibdeps -O debian/laneforge/usr/bin/laneforge | sed 's/^shlibs:Depends=//')
+cat >"$stage/DEBIAN/control" <<END
+Package: laneforge
+Version: $version
+Architecture: $(dpkg --print-architecture)
+Maintainer: $maintainer
+Installed-Size: $(du -sk "$stage/usr" | cut -f 1)
+Depends: $depends
+Suggests: libglpk-dev, libnlopt-dev, libsvm-dev, libgsl-dev, libopenblas-dev, libjansson-dev, libinih-dev, zlib1g-dev
+Section: science
+Priority: optional
+Description: driver-model calibration and learned lane-change planning
+ Fits the Intelligent Driver Model to drive logs, solves optimal lane changes
+ as mixed-integer quadratic programs, learns a planner from them, exports it as
+ one C header, and tests it in simulated traffic.
+ .
+ The suggested packages are needed only to link against the static library.
+END
+(cd "$stage" && find usr -type f -exec md5sum {} + | sort -k 2 >DEBIAN/md5sums)
+dpkg-deb --root-owner-group --build "$stage" "$build"

@@ -1,0 +1,45 @@
+#!/bin/bash
+# Usage: lint.sh STRICT_BUILD_FOLDER C_FILE... -- COMPILER_FLAG...
+set -euo pipefail
+build=$1
+shift
+files=()
+while [ "$1" != -- ]; do
+    # This one is for another processor.
+    [[ $1 == tests/extra/cortex_m4_start.c ]] || files+=("$1")
+    shift
+done
+
+echo "Layering"
+check_includes() {
+    if grep -rnE '#include "[a-z]+/' "$1" | grep -vE "#include \"($1$2)/"; then
+        echo "$1/ may not include the headers above" >&2
+        exit 1
+    fi
+}
+check_includes runtime ''
+check_includes core '|runtime'
+check_includes calibrate '|core'
+check_includes miqp '|core|runtime'
+check_includes sim '|miqp|core|runtime'
+check_includes learn '|sim|miqp|core|runtime'
+check_includes api '|include|calibrate|miqp|core'
+if nm -u "$build/liblaneforge.a" | grep -wE 'stdout|stderr|printf|puts|exit|_exit'; then
+    echo "only cli/ may print or exit" >&2
+    exit 1
+fi
+if nm -g --defined-only "$build/liblaneforge.a" | grep -E ' [A-Z] ' | grep -vE ' (lf_|\.gomp_)'; then
+    echo "the library's symbols must start with lf_" >&2
+    exit 1
+fi
+
+echo "Scripts"
+shellcheck .ci/run scripts/*.sh packaging/*.sh packaging/*.bash tests/fuzz/*.sh
+/usr/bin/python3 -m flake8 bench tests
+/usr/bin/python3 -m mypy bench
+
+echo "clang-tidy"
+"$build/laneforge" export models/default -o "$build/planner.h" --quiet
+printf '%s\n' "${files[@]}" |
+    xargs -P "$(nproc)" -I {} clang-tidy --quiet {} "$@" -Iinclude -isystem "$build" 2>&1 |
+    { grep -v 'warnings\? generated' || true; }
