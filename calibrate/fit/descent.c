@@ -137,12 +137,13 @@ static bool is_decided(const lf_descent *descent, const progress *state) {
 }
 
 void lf_descend(const lf_criterion *criterion, lf_descent *descents, size_t count, lf_descent_plan plan) {
+    lf_evaluation how = plan.precise ? LF_PRECISELY : LF_WITH_DERIVATIVES;
     lf_idm trials[LF_DESCENTS] = {0};
     lf_quadratic results[LF_DESCENTS];
     progress states[LF_DESCENTS];
     for (size_t i = 0; i < count; i++)
         trials[i] = descents[i].point = lf_idm_clamp(descents[i].point, &descents[i].bounds);
-    lf_criterion_evaluate(criterion, LF_WITH_DERIVATIVES, trials, count, results);
+    lf_criterion_evaluate(criterion, how, trials, count, results);
     for (size_t i = 0; i < count; i++) {
         descents[i].value = results[i].value;
         states[i] =
@@ -163,7 +164,7 @@ void lf_descend(const lf_criterion *criterion, lf_descent *descents, size_t coun
             if (!states[i].done) running[active++] = i;
         }
         if (!active) return;
-        lf_criterion_evaluate(criterion, LF_WITH_DERIVATIVES, trials, active, results);
+        lf_criterion_evaluate(criterion, how, trials, active, results);
         for (size_t i = 0; i < active; i++) judge(&descents[running[i]], &states[running[i]], &trials[i], &results[i]);
     }
 }

@@ -17,6 +17,7 @@ typedef struct {
     int rounds;
     double tolerance; /* a descent ends when it expects to gain less than this share of its value */
     double damping; /* at the start */
+    bool precise; /* in double precision */
     bool race; /* of those without a goal only the best matters, so give up any that cannot catch up */
 } lf_descent_plan;
 

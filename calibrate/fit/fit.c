@@ -6,7 +6,7 @@
 enum { P = LF_IDM_PARAMETERS };
 
 /* A parameter is undetermined if moving it by this factor, and fitting the others again, costs this little. */
-static const double probe_factor = 1.5, negligible_rise = 0.02, negligible_error = 1e-5;
+static const double probe_factor = 1.5, negligible_rise = 0.02, negligible_error = 2e-4;
 
 static lf_descent pinned(const lf_idm *start, lf_idm_bounds bounds, int parameter, double value) {
     bounds.low.value[parameter] = bounds.high.value[parameter] = value;

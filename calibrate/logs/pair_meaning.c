@@ -61,7 +61,10 @@ static void convert_rows(lf_pair_table *pairs) {
         s.leader_speed = has(pairs, LF_ROLE_CLOSING_SPEED) ? s.speed - si(pairs, i, LF_ROLE_CLOSING_SPEED)
                                                            : si(pairs, i, LF_ROLE_LEADER_SPEED);
         /* Elsewhere than in a radar log, only a large value that repeats is a sensor's code for no target. */
-        bool repeats = logged_distance(pairs, i) == logged_distance(pairs, i + 1 < pairs->count ? i + 1 : i - (i > 0));
+        bool repeats = false;
+        for (size_t near = i - LF_MIN(i, 3UL);
+             logged_distance(pairs, i) >= radar_no_target && near < LF_MIN(i + 4, pairs->count); near++)
+            repeats |= near != i && logged_distance(pairs, near) == logged_distance(pairs, i);
         pairs->rows[i] =
             (lf_row){s, pairs->raw[i].leader,
                      (radar || repeats) && logged_distance(pairs, i) >= radar_no_target ? LF_NO_LEADER : LF_KEPT};

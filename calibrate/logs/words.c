@@ -48,8 +48,9 @@ static const struct {
                     "predicted model idm"
                     " width lane type class limit desired set yaw heading angle ttc thw mean avg max min std error "
                     "unnamed alt altitude total "},
-    {0, " real measured observed obs actual logged raw smoothed filtered longitudinal local gps doppler index of to "
-        "the inter ground over current "},
+    {0,
+     " av hv real measured observed obs actual logged raw smoothed filtered longitudinal local gps doppler index of to "
+     "the inter ground over current "},
 };
 
 static const struct {

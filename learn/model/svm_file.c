@@ -98,11 +98,10 @@ bool lf_trained_parse_svm(lf_trained *model, const char *origin, lf_error *error
     int descriptor;
     LF_SCOPED char *path = memory_file(&descriptor);
     model->svm = write(descriptor, text->data, text->length) == (ssize_t)text->length ? svm_load_model(path) : NULL;
-    int cause = errno;
     close(descriptor);
-    if (!model->svm)
-        return LF_FAIL(error, "%s: cannot pass it to libsvm: %s. Check that /proc is mounted.", origin,
-                       strerror(cause));
+    /* Without /proc, or under a limit on file sizes, the file that was just checked has to do. */
+    if (!model->svm && !lf_is_folder(origin)) model->svm = svm_load_model(origin);
+    if (!model->svm) return LF_FAIL(error, "%s: cannot pass it to libsvm. Check that /proc is mounted.", origin);
     lay_out(model->svm, &model->online.svm);
     return true;
 }

@@ -43,6 +43,11 @@ def pair_table(tmp_path, layout):
     ("time=t,speed=u,leader_speed=v,spacing=gap", ["--columns", "speed=3,leader_speed=speed,gap=spacing"]),
     ("Trajectory_ID=one,Time_Index=t,ID_LV=-one,Pos_LV=lead,Speed_LV=u,ID_FAV=one,Pos_FAV=x,Speed_FAV=v,"
      "Spatial_Gap=gap,Spatial_Headway=gross,Speed_Diff=-dv", []),
+    ("time=t,speed=v,lead_speed=u,range=gap,rear_range=junk,front_wheel_speed=v,event=frame%2", []),
+    ("time=t,speed_kmh_ego=v*3.6,ACC_leader_speed_mps=u,range_ft_radar=gap/FOOT", []),
+    ("time=t,vEgo=v,vLead=u,dRel=gap,vRel=-dv", []),
+    ("time=t,speed=-v,leader_speed=-u,position=-x,leader_position=-lead", []),
+    ("time=t,speed=v,leader_speed=u,range=gap/FOOT", ["--columns", "gap=range:ft"]),
     ("Time=t,X1=lead,X2=x,SpeedDoppler1=u,SpeedDoppler2=v,Spacing2=gap", []),
     ("Time=t,X1=lead,X2=x,Speed1=u,Speed2=v,Spacing2=gross", []),
     ("Time=t,Speed1=junk,Speed5=u,Speed6=v,IVS5=gap", []),
@@ -59,6 +64,13 @@ def test_tables_are_read_by_meaning(tmp_path, layout, options):
     ("time=frame,speed=v,leader_speed=u,gap=gap,position=x", "--dt"),
     ("time=t,speed=v/2,leader_speed=u/2,gap=gap/2,leader_length=16*one", "--units si or --units feet"),
     ("time=t//1,speed=v,leader_speed=u,gap=gap", "repeat the time"),
+    ("time=t,ego_speed_kmh=v*3.6,lead_speed=u,gap=gap", "--columns"),
+    ("time=t,speed_mph=v/0.44704,range=gap/FOOT", "--units"),
+    ("time=t,speed=v/0.44704,leader_speed=u/0.44704,gap_ft=gap/FOOT", "--units"),
+    ("time=t,speed=v,target_speed=25*one,gap=gap", "--columns"),
+    ("time=t,HV_speed=v,AV_speed=u,gap=gap", "could be speed"),
+    ("time=t,ego_x=x/2,ego_y=x,lead_x=lead/2,lead_y=lead", "two dimensions"),
+    ("time=t,v1=u,v2=v,spacing2=gross", "spacing=COLUMN"),
     ("Time=t,Speed1=u*3.6,Speed2=v*3.6,IVS1=gap", "a unit is off"),
 ])
 def test_ambiguity_stops_the_run(tmp_path, layout, says):
@@ -127,6 +139,16 @@ def test_interleaved_followers_come_out_in_order(tmp_path):
     path = write_table(tmp_path / "log.csv", {**table, "vehicle_id": [10, 9] * 900})
     assert [(fit["follower"], round(fit["T"], 2)) for fit in calibrate(tmp_path, path)["episodes"]] == [
         ("9", 2.0), ("10", 1.3)]
+
+
+def test_sensors_on_separate_rows_and_a_code_for_no_target(tmp_path):
+    log = drives.basic()
+    log["gap"][700:] = [255] * 200
+    for name, first in (("speed", 0), ("leader_speed", 1), ("gap", 1)):
+        log[name][first::2] = [None] * 450
+    result = calibrate(tmp_path, write_table(tmp_path / "log.csv", log))
+    assert len(result["episodes"]) == 1 and result["logs"][0]["rows_left_out"]["no leader"] > 90
+    drives.assert_driver(result["pooled"], tolerance=0.03)
 
 
 def test_radar(tmp_path):

@@ -33,6 +33,12 @@ Test(guard, gives_each_reason) {
     cr_expect_eq(lf_check_change(&planner, &(lf_scene){.leader = car(30, 0)}), LF_COLLISION);
     cr_expect_eq(lf_check_change(&planner, &(lf_scene){.target = car(120, 0)}), LF_ENDS_TOO_FAST);
     cr_expect_eq(lf_check_change(&planner, &(lf_scene){.follower = car(-120, 40)}), LF_ENDS_TOO_FAST);
+    lf_scene braking = {.target = car(75, 25)};
+    braking.target.a = -1;
+    cr_expect_eq(lf_check_change(&planner, &braking), LF_ACCEPTED);
+    braking.target = car(20, 27);
+    braking.target.a = -3;
+    cr_expect_eq(lf_check_change(&planner, &braking), LF_ENDS_TOO_FAST);
     lf_scene chased = {.rear = car(-8, 30)};
     cr_expect(lf_first_contact(&planner, &chased, 1) < 10 &&
               lf_first_contact(&planner, &chased, 0) == planner.waypoint_count);

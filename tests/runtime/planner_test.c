@@ -118,3 +118,58 @@ Test(planner, refuses_bad_input_with_a_finite_command) {
     cr_expect_eq(lf_decide(&planner, &fast, LF_LEFT), LF_OUT_OF_RANGE);
     cr_expect_lt(lf_step(&planner, &fast, NAN).a, 0);
 }
+
+Test(planner, takes_over_when_the_target_brakes_hard_late_in_the_change) {
+    for (int start = 20; start < 50; start += 5) {
+        lf_scene scene = {.v = 27, .set_speed = 27, .target = car(25, 27)};
+        lf_init(&planner, &model.online);
+        cr_assert_eq(lf_decide(&planner, &scene, LF_LEFT), LF_ACCEPTED);
+        bool warned = false;
+        for (int k = 0; k < 150; k++) {
+            scene.target.a = k >= start ? -7 : 0;
+            warned |= cycle(&scene, LF_LEFT, 0.1F).mode == LF_TAKE_OVER;
+        }
+        cr_expect(warned, "braking from step %d", start);
+    }
+}
+
+Test(planner, keeps_following_a_leader_with_one_bad_value) {
+    lf_scene scene = {.v = 20, .set_speed = 20, .leader = car(80, 0)};
+    for (int k = 0; k < 200; k++) {
+        lf_scene seen = scene;
+        seen.leader.v = k % 2 ? -0.01F : NAN;
+        scene.v = fmaxf(scene.v + 0.1F * lf_step(&planner, &seen, 0.1F).a, 0);
+        scene.leader.x -= 0.1F * scene.v;
+    }
+    cr_expect(scene.v == 0 && scene.leader.x > 4.5F);
+    EXPECT_NEAR(lf_step(&planner, &(lf_scene){.v = 50, .set_speed = 50}, 0.1F).a, 0, 1e-6);
+}
+
+Test(planner, accepts_no_collision_with_trucks) {
+    lf_random random = test_random(17);
+    int accepted = 0;
+    for (int trial = 0; trial < 3000; trial++) {
+        lf_scene scene = {.v = (float)lf_uniform(&random, 5, 30), .set_speed = 30};
+        lf_vehicle *cars[] = {&scene.leader, &scene.target, &scene.follower};
+        for (int i = 0; i < 3; i++)
+            *cars[i] = (lf_vehicle){1,
+                                    (float)(lf_uniform(&random, i ? -5 : 11, 70) * (i < 2 ? 1 : -1)),
+                                    (float)(scene.v * lf_uniform(&random, 0.7, 1.3)),
+                                    (float)lf_uniform(&random, -2, 1),
+                                    16,
+                                    2.6F};
+        lf_init(&planner, &model.online);
+        if (lf_decide(&planner, &scene, LF_RIGHT) != LF_ACCEPTED) continue;
+        accepted++;
+        bool overlap = false;
+        for (int k = 0; k < planner.waypoint_count; k++)
+            for (int i = 0; i < 3; i++) {
+                const lf_waypoint *p = &planner.path[k];
+                double x = lf_neighbour_after((lf_neighbour){true, cars[i]->x, cars[i]->v, cars[i]->a}, 0.1 * k).x;
+                overlap |=
+                    lf_boxes_overlap((lf_box){p->x, p->y, p->theta, 4.5, 1.8}, (lf_box){x, i ? -3.5 : 0, 0, 16, 2.6});
+            }
+        cr_assert_not(overlap, "trial %d", trial);
+    }
+    cr_expect_gt(accepted, 800);
+}
