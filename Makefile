@@ -9,6 +9,7 @@ SUBMAKE = $(MAKE) --no-print-directory $(if $(findstring -j,$(MAKEFLAGS)),,-j$(J
 
 WARNINGS = -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla \
 	-Wno-missing-field-initializers
+WARNINGS += $(if $(findstring clang,$(CC)),-Wno-pass-failed)
 # No fused multiply-adds outside the vector kernels, so that compilers and processors agree closely.
 LANGUAGE = -std=c11 -D_GNU_SOURCE -I. -fopenmp -fno-math-errno -ffp-contract=off
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -ffile-prefix-map=$(CURDIR)=. $(CPPFLAGS) $(CFLAGS) -MMD -MP

@@ -41,7 +41,7 @@ def main() -> None:
     if not LOG.exists():
         print("  skipped: set OPENACC_LOG to OpenACC's ASta_040719_platoon7.csv")
         return
-    table = np.genfromtxt(LOG, delimiter=",", names=True)
+    table: Any = np.genfromtxt(LOG, delimiter=",", names=True)
     column = {name: np.ascontiguousarray(table[name]) for name in table.dtype.names or ()}
     episodes = [(column["Time"], column[f"X{i}"] + column[f"Spacing{i}"], column[f"SpeedDoppler{i - 1}"],
                  column[f"Spacing{i}"], max(0.0, column[f"SpeedDoppler{i}"][0])) for i in range(2, 6)]

@@ -4,7 +4,8 @@ from solver import against_bonmin
 
 
 def main() -> None:
-    decision, inputs, vote, libsvm = map(float, output_of(BUILD / "timings", "planner", ROOT / "models/default").split())
+    timings = output_of(BUILD / "timings", "planner", ROOT / "models/default")
+    decision, inputs, vote, libsvm = map(float, timings.split())
     report("a whole accepted decision: classify, roll out, check", 1e6 * decision, "us")
     report("Bonmin's mean solve over that", against_bonmin()[:, 2].mean() / decision, "x", least=2000)
     report("svm_predict", 1e6 * libsvm, "us")

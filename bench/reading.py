@@ -27,7 +27,8 @@ def write_log(path: pathlib.Path, size: float) -> None:
                    "v_Class,v_Vel,v_Acc,Lane_ID,O_Zone,D_Zone,Int_ID,Section_ID,Direction,Movement,Preceding,"
                    "Following,Space_Headway,Time_Headway,Location\n")
         while file.tell() < size:
-            file.write("".join(f"{first + car}{middle}{first + car - 1 if car else 0}{end}" for car, middle, end in rows))
+            file.write("".join(f"{first + car}{middle}{first + car - 1 if car else 0}{end}"
+                               for car, middle, end in rows))
             first += CARS
 
 
@@ -43,5 +44,6 @@ def main() -> None:
     report("calibrate with every parameter fixed", reading, "s")
     report("share of wc's speed", counting / reading, "x", least=0.25)
     report("peak memory over the file's size", memory * 1e6 / log.stat().st_size, "x", most=1)
-    report("time for ten times the rows", reading / seconds(PROGRAM, "calibrate", small, *options, *fixed), "x", most=12)
+    tenth = seconds(PROGRAM, "calibrate", small, *options, *fixed)
+    report("time for ten times the rows", reading / tenth, "x", most=12)
     report("the whole calibration, one core", seconds(PROGRAM, "calibrate", log, *options), "s")

@@ -15,7 +15,8 @@ def sumo_steps_per_second() -> float:
         '<routes><vType id="idm" carFollowModel="IDM" accel="1" decel="1.5" tau="1.5" minGap="2" length="4.5" '
         f'speedFactor="normc(0.74,0.1,0.55,0.92)"/><route id="r" edges="road"/>{cars}</routes>')
     offline = ("--xml-validation", "never")
-    output_of("netconvert", "-n", SCRATCH / "nodes.xml", "-e", SCRATCH / "edges.xml", "-o", SCRATCH / "net.xml", *offline)
+    output_of("netconvert", "-n", SCRATCH / "nodes.xml", "-e", SCRATCH / "edges.xml", "-o", SCRATCH / "net.xml",
+              *offline)
     log = output_of("sumo", "-n", SCRATCH / "net.xml", "-r", SCRATCH / "routes.xml", "--step-length", 0.1, "--end", 300,
                     "--no-step-log", "--verbose", *offline)
     return float(re.findall(r"UPS: ([\d.e+]+)", log)[0])

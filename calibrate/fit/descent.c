@@ -50,7 +50,7 @@ bool lf_newton_step(const lf_quadratic *model, const bool *is_free, double dampi
             if (!is_free[q]) right[i] -= curvature(model, index[i], q) * step[q];
         for (int j = 0; j <= i; j++) matrix[i * n + j] = model->curvature[index[i]][index[j]];
         /* The trace's share keeps a parameter that hardly matters from taking the whole step. */
-        matrix[i * n + i] += damping * (matrix[i * n + i] + 1e-4 * trace) + 1e-12 * trace;
+        matrix[i * n + i] += damping * (matrix[i * n + i] + 1e-4 * trace) + 1e-15 * trace;
     }
     if (!lf_cholesky_factor(matrix, n)) return false;
     lf_cholesky_solve(matrix, n, right);
@@ -105,10 +105,11 @@ static lf_idm propose(const lf_descent *descent, progress *state, double toleran
     return lf_idm_clamp(trial, &descent->bounds);
 }
 
-static void judge(lf_descent *descent, progress *state, const lf_idm *trial, const lf_quadratic *result) {
+static void judge(lf_descent *descent, progress *state, const lf_idm *trial, const lf_quadratic *result,
+                  double least_damping) {
     double gain = descent->value - result->value, quality = gain / state->expected_gain;
     state->damping *= quality > 0.7 ? 0.15 : quality > 0.3 ? 0.6 : quality > 0 ? 2 : 6;
-    if (!(quality > 0)) state->damping = fmax(state->damping, 2e-3);
+    if (!(quality > 0)) state->damping = fmax(state->damping, least_damping);
     state->expected_gain = 0;
     if (!(gain > 0)) return;
     state->last_gain = gain;
@@ -157,7 +158,8 @@ void lf_descend(const lf_criterion *criterion, lf_descent *descents, size_t coun
             if (states[i].done) continue;
             trials[active] = propose(&descents[i], &states[i], plan.tolerance);
             if (descents[i].goal > 0)
-                states[i].done |= is_decided(&descents[i], &states[i]);
+                states[i].done |=
+                    plan.precise ? descents[i].value <= descents[i].goal : is_decided(&descents[i], &states[i]);
             else
                 states[i].done |=
                     plan.race && is_beaten(&descents[i], &states[i], &descents[best], plan.rounds - round);
@@ -165,6 +167,7 @@ void lf_descend(const lf_criterion *criterion, lf_descent *descents, size_t coun
         }
         if (!active) return;
         lf_criterion_evaluate(criterion, how, trials, active, results);
-        for (size_t i = 0; i < active; i++) judge(&descents[running[i]], &states[running[i]], &trials[i], &results[i]);
+        for (size_t i = 0; i < active; i++)
+            judge(&descents[running[i]], &states[running[i]], &trials[i], &results[i], plan.precise ? 1e-11 : 2e-3);
     }
 }

@@ -21,6 +21,11 @@ typedef struct {
     bool race; /* of those without a goal only the best matters, so give up any that cannot catch up */
 } lf_descent_plan;
 
+/* Near a perfect fit, as of a simulated log, single precision runs out, the valley is far narrower, and the
+ * objective is a cone whose tip NLopt finds only slowly. */
+#define LF_NEARLY_PERFECT 1e-2
+static const lf_descent_plan lf_exact_plan = {.rounds = 150, .tolerance = 1e-4, .damping = 1e-9, .precise = true};
+
 /* At most LF_DESCENTS at a time, those with a goal first. */
 void lf_descend(const lf_criterion *criterion, lf_descent *descents, size_t count, lf_descent_plan plan);
 

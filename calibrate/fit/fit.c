@@ -6,7 +6,7 @@
 enum { P = LF_IDM_PARAMETERS };
 
 /* A parameter is undetermined if moving it by this factor, and fitting the others again, costs this little. */
-static const double probe_factor = 1.5, negligible_rise = 0.02, negligible_error = 2e-4;
+static const double probe_factor = 1.5, negligible_rise = 0.02, negligible_error = 1e-5;
 
 static lf_descent pinned(const lf_idm *start, lf_idm_bounds bounds, int parameter, double value) {
     bounds.low.value[parameter] = bounds.high.value[parameter] = value;
@@ -57,6 +57,8 @@ static void examine(const lf_criterion *criterion, const lf_fit_settings *settin
         lf_descend(criterion, descents, count,
                    (lf_descent_plan){.rounds = 12, .tolerance = 3e-4, .damping = 1e-4, .race = true});
 
+    if (probes && fit->errors.of[LF_GAP_RMSE] < LF_NEARLY_PERFECT)
+        lf_descend(criterion, descents, probes, lf_exact_plan);
     for (size_t i = 0; i < probes; i++) fit->flags[probed[i]].undetermined |= descents[i].value <= ceiling;
     size_t best = probes;
     for (size_t i = probes; i < count; i++)

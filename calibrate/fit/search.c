@@ -150,10 +150,7 @@ lf_idm lf_search(const lf_criterion *criterion, const lf_idm_bounds *bounds, uin
         lf_descent other = race(criterion, criterion, bounds, &random);
         if (other.value < best.value) best = other;
     }
-    /* Near a perfect fit, single precision runs out, and the objective is a cone whose tip NLopt finds only slowly. */
-    if (best.value < 1e-2)
-        lf_descend(criterion, &best, 1,
-                   (lf_descent_plan){.rounds = 30, .tolerance = 1e-4, .damping = 1e-7, .precise = true});
+    if (best.value < LF_NEARLY_PERFECT) lf_descend(criterion, &best, 1, lf_exact_plan);
     lf_idm found = polish(criterion, best);
     for (int p = 0; p < P; p++) { /* Undoes the logarithm's rounding at a bound. */
         if (found.value[p] < bounds->low.value[p] * (1 + 1e-9)) found.value[p] = bounds->low.value[p];

@@ -30,7 +30,8 @@ def cost(s, row, a, omega):
     x, y, _, theta = replay(row, a, omega)
     v_ref, target = max(float(row["v_ego"]), 2), neighbour(row, "target")
     jerk, turn = (np.diff(np.concatenate([[0], u]) if s["smooth_start"] else u) / DT for u in (a, omega))
-    running = (s["w_accel"] * a @ a + s["w_jerk"] * jerk @ jerk + s["w_offset"] * np.sum((y[:-1] - s["lane_width"]) ** 2)
+    running = (s["w_accel"] * a @ a + s["w_jerk"] * jerk @ jerk
+               + s["w_offset"] * np.sum((y[:-1] - s["lane_width"]) ** 2)
                + v_ref ** 2 * (s["w_lat_accel"] * omega @ omega + s["w_lat_jerk"] * turn @ turn))
     return (DT * running + s["w_end_offset"] * (y[-1] - s["lane_width"]) ** 2
             + s["w_end_heading"] * (v_ref * theta[-1]) ** 2

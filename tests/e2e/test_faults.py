@@ -118,9 +118,11 @@ PAST_THE_LIMITS = {
                                                 + gzip.compress(b" " * 999999 + b"\n") * 5000), ("calibrate", "FILE")),
     "depth": (lambda path: path.write_text('{"a":' * 100000), ("replay", SAMPLE_LOG, "--idm", "FILE")),
     "json size": (sparse, ("replay", SAMPLE_LOG, "--idm", "FILE")),
-    "settings size": (lambda path: path.write_text("# remark\n" * 200000), ("miqp", "solve", SCENARIOS, "--config", "FILE")),
+    "settings size": (lambda path: path.write_text("# remark\n" * 200000),
+                      ("miqp", "solve", SCENARIOS, "--config", "FILE")),
     "model size": (sparse, ("export", "FOLDER")),
-    "road length": (lambda path: path.write_text("x,y\n0,0\n1e7,0\n2e7,5\n"), ("sim", "--planner", "keep", "--road", "FILE")),
+    "road length": (lambda path: path.write_text("x,y\n0,0\n1e7,0\n2e7,5\n"),
+                    ("sim", "--planner", "keep", "--road", "FILE")),
 }
 
 

@@ -17,7 +17,8 @@ COMMANDS = ["calibrate", "replay", "miqp solve", "miqp generate", "miqp merge", 
 @pytest.mark.parametrize("stored", sorted((ROOT / "tests/formats").iterdir()), ids=lambda path: path.name)
 def test_stored_files_open_whole(tmp_path, stored):
     fit = json.loads((stored / "fit/idm.json").read_text())
-    assert summary("replay", SAMPLE_LOG, "--idm", stored / "fit/idm.json", "-o", tmp_path)["parameters"] == fit["pooled"]
+    replayed = summary("replay", SAMPLE_LOG, "--idm", stored / "fit/idm.json", "-o", tmp_path)
+    assert replayed["parameters"] == fit["pooled"]
     for config in ("settings.conf", "settings.json"):
         run("miqp", "solve", stored / "dataset/scenarios.csv", "--config", stored / config, "-o", tmp_path / "solved")
         assert_same_rows(tmp_path / "solved/scenarios.csv", stored / "dataset/scenarios.csv")
@@ -86,7 +87,8 @@ def test_install_library_completion_and_uninstall(tmp_path):
     manual = (prefix / "share/man/man1/laneforge.1").read_text()
     assert all(f".SS {name}\n" in manual for name in COMMANDS)
     for typed, offered in (("cal", "calibrate"), ("miqp w", "write-lp"), ("miqp generate --sh", "--shard")):
-        complete = (f". {prefix}/share/bash-completion/completions/laneforge; COMP_WORDS=({prefix}/bin/laneforge {typed});"
+        complete = (f". {prefix}/share/bash-completion/completions/laneforge;"
+                    f"COMP_WORDS=({prefix}/bin/laneforge {typed});"
                     f"COMP_CWORD={len(typed.split())}; _laneforge; echo ${{COMPREPLY[@]}}")
         assert subprocess.check_output(["bash", "-c", complete], text=True).split() == [offered]
     subprocess.run([*make, "uninstall"], check=True)

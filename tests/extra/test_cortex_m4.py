@@ -13,9 +13,10 @@ def build_and_run(folder, source):
     image = folder / "image"
     (folder / "report.h").write_text("void report(const char *text);\n#define LF_REPORT report\n")
     subprocess.run(["arm-none-eabi-gcc", "-mcpu=cortex-m4", "-mthumb", "-mfloat-abi=hard", "-mfpu=fpv4-sp-d16", "-O2",
-                    "-Wall", "-Wdouble-promotion", "-Werror", "--specs=nano.specs", "-nostartfiles", "-Wl,--gc-sections",
-                    "-T", HERE / "cortex_m4.ld", "-I", folder, "-include", folder / "report.h",
-                    HERE / "cortex_m4_start.c", source, "-lm", "-o", image], check=True)
+                    "-Wall", "-Wdouble-promotion", "-Werror", "--specs=nano.specs", "-nostartfiles",
+                    "-Wl,--gc-sections", "-T", HERE / "cortex_m4.ld", "-I", folder,
+                    "-include", folder / "report.h", HERE / "cortex_m4_start.c", source, "-lm", "-o", image],
+                   check=True)
     assert not re.search("alloc|sbrk", subprocess.check_output(["arm-none-eabi-nm", image], text=True))
     text, data, bss = map(int, subprocess.check_output(["arm-none-eabi-size", image]).splitlines()[1].split()[:3])
     result = subprocess.run(["qemu-system-arm", "-M", "mps2-an386", "-display", "none", "-nic", "none", "-semihosting",

@@ -19,7 +19,8 @@ fuzz() {
     mkdir -p "$seeds" "$build/corpus/$1" "$build/files/$1"
     if [ -f "tests/fuzz/seeds/$1.txt" ]; then
         while IFS= read -r line; do
-            printf '%b' "$line" >"$seeds/$((count += 1))"
+            count=$((count + 1))
+            printf '%b' "$line" >"$seeds/$count"
         done <"tests/fuzz/seeds/$1.txt"
     fi
     case $1 in
