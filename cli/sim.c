@@ -51,13 +51,12 @@ static bool load_model(lf_comparison *c, const char *folder, lf_trained *model, 
 }
 
 static bool simulate(lf_comparison *c, const sources *from, lf_road *road, lf_population *drivers, lf_script *script,
-                     lf_error *error) {
-    LF_SCOPED_TRAINED model = {0};
+                     lf_trained *model, lf_error *error) {
     if (!lf_population_read(from->idm, drivers, error) ||
         (from->road && !lf_road_read(road, from->road, &c->warnings, error)) ||
         (from->script &&
          !lf_script_read(from->script, road, lf_time_allowed(&c->world), script, &c->warnings, error)) ||
-        !load_model(c, from->model, &model, error) || !lf_make_folder(cli.output, error))
+        !load_model(c, from->model, model, error) || !lf_make_folder(cli.output, error))
         return false;
     lf_comparison_run(c, cli_progress());
     for (const lf_entrant *e = c->entrants; e < c->entrants + c->count; e++)
@@ -103,7 +102,8 @@ static int run(int argc, char **argv) {
     comparison.world.script = from.script ? &script : NULL;
     if (!comparison.episodes) comparison.episodes = from.script ? 1 : 100;
     if (isnan(comparison.world.duration)) comparison.world.duration = from.script ? 20 : from.road ? INFINITY : 60;
-    bool done = simulate(&comparison, &from, &road, &drivers, &script, &error);
+    LF_SCOPED_TRAINED model = {0};
+    bool done = simulate(&comparison, &from, &road, &drivers, &script, &model, &error);
     lf_comparison_free(&comparison);
     lf_script_free(&script);
     lf_population_free(&drivers);

@@ -39,7 +39,7 @@ static inline void lf_hidden_layer(const float *weights, int inputs, int width, 
 
 LF_FUNCTION void lf_network_run(const lf_network *network, const float *inputs, float *outputs) {
     float buffers[2][LF_WIDEST];
-    uint8_t live[LF_WIDEST];
+    uint8_t live[LF_WIDEST] = {0};
     const float *weights = network->weights, *in = inputs;
     int count = network->inputs, live_count = count, width = network->width;
     for (int i = 0; i < count; i++) live[i] = (uint8_t)i;

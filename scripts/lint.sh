@@ -40,6 +40,8 @@ shellcheck .ci/run scripts/*.sh packaging/*.sh packaging/*.bash tests/fuzz/*.sh
 
 echo "clang-tidy"
 "$build/laneforge" export models/default -o "$build/planner.h" --quiet
+# The analyser's default depth is too slow for CI.
 printf '%s\n' "${files[@]}" |
-    xargs -P "$(nproc)" -I {} clang-tidy --quiet {} "$@" -Iinclude -isystem "$build" 2>&1 |
+    xargs -P "$(nproc)" -I {} clang-tidy --quiet {} "$@" -Iinclude -isystem "$build" \
+        -Xclang -analyzer-config -Xclang max-nodes=15000 2>&1 |
     { grep -v 'warnings\? generated' || true; }

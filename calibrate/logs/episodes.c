@@ -149,7 +149,7 @@ static void merge_sensors(const lf_track *track, double longest_hole) {
         for (lf_row *row = track->rows, *known = NULL; row < track->rows + track->count; row++) {
             if (isnan(*field_of(row, offsets[f]))) continue;
             double span = known ? row->sample.time - known->sample.time : NAN;
-            for (lf_row *between = known; span > 0 && span <= longest_hole && between < row; between++)
+            for (lf_row *between = known; known && span > 0 && span <= longest_hole && between < row; between++)
                 if (row->fate == LF_KEPT && known->fate == LF_KEPT)
                     fill(field_of(between, offsets[f]), *field_of(known, offsets[f]), *field_of(row, offsets[f]),
                          lf_clamp((between->sample.time - known->sample.time) / span, 0, 1));

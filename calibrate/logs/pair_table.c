@@ -166,7 +166,7 @@ static void cut_groups(const lf_pair_table *pairs, const groups *known, lf_readi
 
 static bool read_pairs(lf_table *table, lf_reading *reading) {
     lf_pair_table pairs = {.table = table};
-    groups known = {.index = json_object()};
+    groups known = {json_object(), lf_alloc(0, sizeof(group_ids))};
     if (lf_table_find(table, "Speed_FAV") >= 0) reading->file->layout = "Ultra-AV";
     bool read =
         lf_roles_bind(table, reading->options->columns, &pairs.roles, &reading->error) &&

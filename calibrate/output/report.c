@@ -118,18 +118,23 @@ static void plot_profiles(lf_text *page, const lf_calibration *calibration) {
     size_t count = 0, stride = calibration->pooled.errors.samples / PROFILED_SAMPLES + 1;
     for (size_t i = 0; i < calibration->logs->episode_count; i += stride) spans[count++] = spans[i];
     lf_page_heading(page, "How firmly the data holds each parameter");
-    lf_page_paragraph(page,
-                      "The pooled error over %zu of %zu episodes, when one parameter is held and the others are fitted "
-                      "again. A flat curve means that the data does not determine it.",
-                      count, calibration->logs->episode_count);
+    lf_page_paragraph(
+        page,
+        "The pooled error over %zu of %zu episodes, when one parameter is held and the others are fitted "
+        "again. A flat curve means that the data does not determine it; one that reaches the top is cut off there.",
+        count, calibration->logs->episode_count);
     const lf_idm *best = &calibration->pooled.idm;
     double at_best = lf_replay_errors(best, spans, count).of[calibration->settings.objective];
     for (int p = 0; p < LF_IDM_PARAMETERS; p++) {
         if (calibration->pooled.flags[p].fixed) continue;
         double values[LF_PROFILE_POINTS], errors[LF_PROFILE_POINTS];
         lf_fit_profile(&calibration->settings, spans, count, best, (lf_idm_parameter)p, values, errors);
+        /* One scale for all, or a flat curve would look steep. */
+        double top = fmax(1.3 * at_best, 0.1);
+        for (int i = 0; i < LF_PROFILE_POINTS; i++) errors[i] = fmin(errors[i], top);
         LF_SCOPED char *label = lf_format("%s (%s)", lf_idm_names[p], lf_idm_units[p]);
-        lf_chart_draw(page, &(lf_chart){.x_label = label,
+        lf_chart_draw(page, &(lf_chart){.y_top = top,
+                                        .x_label = label,
                                         .y_label = lf_error_names[calibration->settings.objective],
                                         .size = LF_THIRD_WIDTH,
                                         .series = {{NULL, values, errors, LF_PROFILE_POINTS, LF_LINE},

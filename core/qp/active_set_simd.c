@@ -59,9 +59,10 @@ static double solve(lf_qp *qp, int count) {
     double energy = 0;
     for (int j = 0; j < count; j += UNROLL) {
         vector sums[UNROLL] = {{0}};
-        for (int i = 0; i < vectors; i++)
+        for (int i = 0; i < vectors; i++) {
 #pragma GCC unroll 4
             for (int u = 0; u < UNROLL; u++) sums[u] += right[i] * ((const vector *)factor_column(qp, j + u))[i];
+        }
 #pragma GCC unroll 4
         for (int u = 0; u < UNROLL; u++) qp->weights[j + u] = total(sums[u]);
     }

@@ -33,6 +33,7 @@ static axis fit_axis(const lf_chart *chart, bool vertical, double from, double t
             high = fmax(high, value);
         }
     if (low > high) low = high = 0;
+    if (vertical && chart->y_top > 0) high = fmax(high, chart->y_top);
     double margin = fmax(padding * (high - low), 1e-3 + 1e-6 * fabs(high));
     return (axis){low - margin, high + margin, from, to};
 }

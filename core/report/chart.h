@@ -19,6 +19,7 @@ typedef struct {
     const char *title, *x_label, *y_label;
     lf_chart_size size;
     lf_series series[LF_MAX_SERIES];
+    double y_top; /* if above 0, the axis reaches at least this far */
 } lf_chart;
 
 void lf_chart_draw(lf_text *page, const lf_chart *chart);

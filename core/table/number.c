@@ -86,7 +86,7 @@ static bool to_ascii(const char *cell, char *plain, size_t size) {
 static bool parse_with_mark(const char *text, char decimal, double *value) {
     const char *mark = strchr(text, decimal);
     size_t whole = mark ? (size_t)(mark - text) : strlen(text), length = 0;
-    char group = text[strspn(text, "+-0123456789")], plain[128];
+    char group = text[strspn(text, "+-0123456789")], plain[128] = "";
     bool grouped = group && group != decimal && strchr(".,' ", group) && is_grouped(text, whole, group);
     for (size_t i = 0; text[i]; i++) {
         if (grouped && i < whole && text[i] == group) continue;

@@ -22,7 +22,7 @@ static void plot(const lf_behaviour_run *run, const lf_behaviour_result *result,
                                     .series = {{"hybrid", values, values + run->points, run->points, LF_LINE},
                                                {"MOBIL", ends, (double[]){mobil, mobil}, 2, LF_DASHED},
                                                {"keep", ends, (double[]){keep, keep}, 2, LF_DASHED},
-                                               {"kept", &result->best.epoch, &best, 1, LF_DOTS}}});
+                                               {"best", &result->best.epoch, &best, 1, LF_DOTS}}});
 }
 
 static void add_row(lf_text *page, const char *name, lf_curve_point p) {

@@ -79,7 +79,10 @@ static const lf_miqp_settings presets[] = {
 #define LIMIT(name, low, high) {#name, offsetof(lf_miqp_settings, name), low, high, LF_SETTING_LIMIT}
 #define SAMPLER(name, member, low, high) \
     {name, offsetof(lf_miqp_settings, sampler) + offsetof(lf_sampler, member), low, high, LF_SETTING_NUMBER}
-#define RANGE(name, low, high) SAMPLER(#name "_min", name.min, low, high), SAMPLER(#name "_max", name.max, low, high)
+#define END(name, end, low, high) \
+    {#name "_" #end, offsetof(lf_miqp_settings, sampler) + offsetof(lf_sampler, name) + offsetof(lf_range, end), \
+     low, high, LF_SETTING_NUMBER}
+#define RANGE(name, low, high) END(name, min, low, high), END(name, max, low, high)
 
 static const lf_setting fields[] = {
     NUMBER(lane_width, 1, 10), NUMBER(car_width, 0.1, 5), NUMBER(car_length, 0.1, 30), NUMBER(margin, 0, 5),

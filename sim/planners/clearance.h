@@ -11,7 +11,8 @@ typedef struct {
 } lf_obstacle;
 
 typedef struct {
-    lf_obstacle items[LF_MAX_OBSTACLES];
+    lf_obstacle items[LF_MAX_OBSTACLES + 1]; /* one is spare, for a planner to add */
+
     int count;
 } lf_obstacles;
 

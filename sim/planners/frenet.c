@@ -142,9 +142,7 @@ static bool plan_for(const lf_view *view, int lane, lf_plan *plan) {
     if (task.mode != LF_MODE_REFUSED && attempt(view, &obstacles, task, lane, plan)) return true;
     /* To velocity keeping, a stop that is still out of reach is a standing car. */
     if (task.mode == LF_MODE_STOPPING)
-        obstacles.items[LF_MIN(obstacles.count++, LF_MAX_OBSTACLES - 1)] =
-            (lf_obstacle){view->stop_at + LF_CAR_LENGTH + 1, 0, 0, 100};
-    obstacles.count = LF_MIN(obstacles.count, LF_MAX_OBSTACLES);
+        obstacles.items[obstacles.count++] = (lf_obstacle){view->stop_at + LF_CAR_LENGTH + 1, 0, 0, 100};
     return task.mode != LF_MODE_VELOCITY_KEEPING &&
            attempt(view, &obstacles, (lf_frenet_task){LF_MODE_VELOCITY_KEEPING}, lane, plan);
 }

@@ -22,7 +22,7 @@ static const char player[] =
     "  const frames = replays[pick.value];\n"
     "  slider.max = frames.length - 1;\n"
     "  const [time, speed, heading, ...cars] = frames[slider.value];\n"
-    "  clock.textContent = `${time.toFixed(1)} s, ${speed.toFixed(1)} m/s`;\n"
+    "  clock.textContent = `${time.toFixed(1)} s, ${speed.toFixed(1)} m/s.`;\n"
     "  pen.resetTransform(); pen.fillStyle = '#e4eee0'; pen.fillRect(0, 0, canvas.width, canvas.height);\n"
     "  pen.setTransform(7, 0, 0, -7, canvas.width * 0.35, canvas.height / 2);\n"
     "  pen.rotate(-heading); pen.translate(-cars[0], -cars[1]);\n"
