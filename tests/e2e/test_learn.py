@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import lane_change
-from support import (DEFAULT_MODEL, ROOT, SCENARIOS, SHARED, contents, needs_shared, refused, rows_of, run, summary,
-                     write_table)
+from support import (DEFAULT_MODEL, ROOT, SCENARIOS, SHARED, compile_c, contents, needs_shared, refused, rows_of, run,
+                     summary, write_table)
 
 
 def test_predictions_agree_with_svm_predict_and_with_evaluate(tmp_path, model):
@@ -99,7 +99,7 @@ def test_damaged_models_are_refused_by_name(tmp_path, model, name, damage, says)
 @needs_shared
 def test_real_traffic_is_in_range(tmp_path):
     log = [row for row in rows_of(SHARED / "logs/pairs/ngsim_16_pairs.csv") if float(row["follower_speed(m/s)"]) > 5]
-    column = {name: np.array([float(row[name]) for row in log[::4]]) for name in log[0]}
+    column = {name: np.array([float(row[name]) for row in log]) for name in log[0]}
     speed, uniform = column["follower_speed(m/s)"], np.random.default_rng(6).uniform
     table = {"v_ego": speed, "x_leader": column["leader_position(m)"] - column["follower_position(m)"],
              "v_leader": column["leader_speed(m/s)"], "a_leader": column["leader_acc(m/s^2)"],
@@ -109,5 +109,23 @@ def test_real_traffic_is_in_range(tmp_path):
     table["x_follower"] = table["x_target"] - 6.5 - table["v_follower"] * uniform(1, 5, len(speed))
     run("miqp", "solve", write_table(tmp_path / "real.csv", table), "-o", tmp_path / "real")
     result = summary("evaluate", DEFAULT_MODEL, tmp_path / "real", "-o", tmp_path)
-    assert sum(counts["out_of_range"] for counts in result["decisions"].values()) <= 0.1 * len(speed)
+    outside = sum(counts["out_of_range"] for counts in result["decisions"].values()) / len(speed)
+    recalls = {label: round(recall["value"], 4) for label, recall in result["recall"].items()}
+    print(f"\n{len(speed)} rows, {outside:.2%} out of range, {result['accepted']} accepted, recalls {recalls}")
+    assert outside <= 0.1
     assert result["collisions"] == 0 and result["mean_recall"] > 0.9
+
+    # The same gaps between bumpers, with trucks.
+    rows = rows_of(tmp_path / "real/scenarios.csv")
+    values = np.array([list(row.values())[1:11] for row in rows], float) + [0, 5.75, 0, 0, 5.75, 0, 0, -5.75, 0, 0]
+    run("export", DEFAULT_MODEL, "-o", tmp_path / "planner.h")
+    decide = compile_c(tmp_path / "decide", "-I", tmp_path, ROOT / "tests/e2e/decide.c")
+    answers = np.frombuffer(subprocess.check_output([decide], input=values.tobytes()), np.float32).reshape(-1, 154)
+    assert np.mean(answers[:, 0] == 0) > 0.3 and np.mean(answers[:, 0] == 2) <= 0.1
+    outline = np.array([along + 1j * across for along in np.linspace(-2.25, 2.25, 10) for across in (-0.9, 0.9)])
+    for row, answer in zip(rows, answers):
+        x, y, theta = answer[1:].reshape(51, 3).T
+        points = (x + 1j * y)[:, None] + np.exp(1j * theta)[:, None] * outline
+        for name, shift in (("leader", 5.75), ("target", 5.75 + 3.5j), ("follower", -5.75 + 3.5j)):
+            offsets = points - (lane_change.neighbour(row, name)[0] + shift)[:, None]
+            assert answer[0] != 0 or not np.any((abs(offsets.real) <= 8) & (abs(offsets.imag) <= 1.3)), row
