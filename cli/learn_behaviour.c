@@ -34,7 +34,7 @@ static int run(int argc, char **argv) {
     lf_population_free(&drivers);
     if (!trained) return cli_fail(&error);
     if (result.resumed) cli_say("Resumed after epoch %zu.\n", result.resumed);
-    cli_say("Kept the network of epoch %g. Per episode, on %g held-out ones:\n", result.best.epoch,
+    cli_say("Kept the network of epoch %g. Per episode, on the %g validation ones that chose it:\n", result.best.epoch,
             job.settings.validation_episodes);
     say_point("hybrid", result.best);
     say_point("frenet under MOBIL", result.mobil);

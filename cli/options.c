@@ -75,6 +75,7 @@ static _Noreturn void unknown_option(const char *given, const cli_option *option
     const cli_option *nearest = options;
     for (size_t i = 1; i < count; i++)
         if (lf_edit_distance(name, options[i].name) < lf_edit_distance(name, nearest->name)) nearest = &options[i];
+    if (lf_edit_distance(name, nearest->name) > 3) cli_usage_error("unknown option '%s'.", given);
     cli_usage_error("unknown option '%s'. Did you mean --%s?", given, nearest->name);
 }
 

@@ -8,9 +8,10 @@ typedef struct {
 } sources;
 
 static void summarise(const lf_comparison *c) {
-    cli_say("%zu episode%s each, from the same starts\n%-21s%10s%16s%9s%9s%7s%8s%9s%10s\n", c->episodes,
-            c->episodes == 1 ? "" : "s", "planner", "collisions", "speed (m/s)", "changes", "gave up", "speed",
-            "safety", "comfort", "us/tick");
+    cli_say("%zu episode%s each, from the same starts; speed, safety and comfort are scores from 0 to "
+            "100\n%-21s%10s%16s%9s%9s%7s%8s%9s%10s\n",
+            c->episodes, c->episodes == 1 ? "" : "s", "planner", "collisions", "speed (m/s)", "changes", "gave up",
+            "speed", "safety", "comfort", "us/tick");
     for (const lf_entrant *e = c->entrants; e < c->entrants + c->count; e++) {
         lf_estimate speed = lf_mean_measure(c, e, NULL, LF_MEAN_SPEED);
         lf_outcome effort = lf_planning_effort(c, e);

@@ -1,4 +1,4 @@
-/* One IDM fit, with what a reviewer asks about it. */
+/* One IDM fit, with its diagnostics. */
 #ifndef LF_FIT_H
 #define LF_FIT_H
 #include "calibrate/fit/criterion.h"

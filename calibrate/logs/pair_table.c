@@ -32,9 +32,11 @@ static bool matches(const lf_table *table, const lf_log_options *options) {
     bool moves = lf_has_role(&roles, LF_ROLE_SPEED) || lf_has_role(&roles, LF_ROLE_POSITION);
     bool follows = lf_has_role(&roles, LF_ROLE_GAP) || lf_has_role(&roles, LF_ROLE_SPACING) ||
                    lf_has_role(&roles, LF_ROLE_LEADER_POSITION);
-    bool our_result = lf_table_find(table, "gap_rmse") >= 0 || lf_table_find(table, "simulated_gap") >= 0;
+    bool ours = (lf_table_find(table, "car") >= 0 && lf_table_find(table, "action") >= 0) ||
+                (lf_table_find(table, "x_target") >= 0 && !timed) || lf_table_find(table, "gap_rmse") >= 0 ||
+                lf_table_find(table, "simulated_gap") >= 0;
     bool highd_summary = lf_table_find(table, "numFrames") >= 0 || lf_table_find(table, "frameRate") >= 0;
-    return timed + moves + follows >= 2 && !our_result && !highd_summary;
+    return timed + moves + follows >= 2 && !ours && !highd_summary;
 }
 
 static void drop(lf_roles *roles, lf_role role) { roles->of[role] = (lf_binding){.column = -1, .rival = -1}; }

@@ -47,11 +47,12 @@ static void describe_training(const lf_trained *model, lf_text *out) {
 static void describe_behaviour(const lf_trained *model, lf_text *out) {
     const json_t *held_out = json_object_get(model->records[LF_BEHAVIOUR], "held_out");
     if (!held_out) return;
-    lf_text_printf(out,
-                   " * lf_choose_lane proposes when to change. behaviour.json has checksum %08x; on held-out episodes "
-                   "its mean\n * speed was %.2f m/s, against MOBIL's %.2f.\n *\n",
-                   model->seals[LF_BEHAVIOUR], lf_json_get(json_object_get(held_out, "hybrid"), "mean_speed"),
-                   lf_json_get(json_object_get(held_out, "mobil"), "mean_speed"));
+    lf_text_printf(
+        out,
+        " * lf_choose_lane proposes when to change. behaviour.json has checksum %08x; on validation episodes "
+        "its mean\n * speed was %.2f m/s, against MOBIL's %.2f.\n *\n",
+        model->seals[LF_BEHAVIOUR], lf_json_get(json_object_get(held_out, "hybrid"), "mean_speed"),
+        lf_json_get(json_object_get(held_out, "mobil"), "mean_speed"));
 }
 
 static void describe_inputs(const lf_model *m, lf_text *out) {

@@ -142,7 +142,7 @@ void lf_manoeuvre_assess(const lf_manoeuvre_request *r, lf_manoeuvre *m) {
                   across = lf_motion_at(&m->across, m->duration * i / SAMPLES);
         double sideways = across.a + r->road_curvature * along.v * along.v;
         m->peak_speed = fmax(m->peak_speed, along.v);
-        m->peak_braking = fmax(m->peak_braking, -along.a);
+        if (-along.a > m->peak_braking) m->peak_braking = -along.a;
         m->peak_acceleration = fmax(m->peak_acceleration, hypot(along.a, sideways));
         m->peak_lateral_speed = fmax(m->peak_lateral_speed, fabs(across.v));
         m->peak_offset = fmax(m->peak_offset, fabs(across.x));

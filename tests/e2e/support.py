@@ -9,12 +9,12 @@ import pytest
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 PROGRAM = pathlib.Path(os.environ.get("LANEFORGE", ROOT / "build/laneforge")).resolve()
-SHARED = ROOT.parent / "shared/data"
+SHARED = pathlib.Path(os.environ.get("LANEFORGE_TEST_DATA", ROOT.parent / "shared/data"))
 SAMPLE_LOG = ROOT / "datasets/sample_drive.csv"
 SCENARIOS = ROOT / "datasets/scenarios.csv"
 DEFAULT_MODEL = ROOT / "models/default"
 
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="reads real data from ../shared, which is absent")
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason=f"reads real data from {SHARED}, which is absent")
 
 
 def command(*arguments):

@@ -103,6 +103,7 @@ def test_one_unreadable_file_among_many(tmp_path):
     assert "short.csv: no episode" in run("calibrate", logs, "-o", logs / "fit").stderr
     refused("calibrate", logs, tmp_path / "absent.csv", "-o", tmp_path / "fit", says="absent.csv: cannot open")
     assert len(rows_of(tmp_path / "fit/episodes.csv")) == 1
+    assert "scenarios.csv: skipped" in run("calibrate", SAMPLE_LOG.parent, "-o", tmp_path / "fit").stdout
     refused("calibrate", SAMPLE_LOG, "-o", logs / "notes.txt/fit", says="cannot write")
 
 
