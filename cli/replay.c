@@ -9,7 +9,7 @@ static bool replay_and_write(const lf_logs *logs, const lf_idm *idm, lf_error *e
         return LF_FAIL(error, "the logs hold values too large to replay. Check their columns and units.");
     if (!lf_replay_write(logs, idm, cli.output, !cli.no_report, error)) return false;
     cli_say("Replayed %zu samples: gap RMSE %.4g m, speed RMSE %.4g m/s; a collision in %zu of %zu episodes\nWrote "
-            "replay.csv in %s\n",
+            "replay.csv and a table of errors in %s\n",
             errors.samples, errors.of[LF_GAP_RMSE], errors.of[LF_SPEED_RMSE], errors.collisions, logs->episode_count,
             cli.output);
     LF_SCOPED_JSON *summary = lf_errors_json(&errors);
