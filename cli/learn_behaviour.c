@@ -8,7 +8,8 @@ static void say_point(const char *name, lf_curve_point p) {
 
 static int run(int argc, char **argv) {
     lf_population drivers;
-    lf_behaviour_job job = {lf_behaviour_defaults, &drivers};
+    lf_behaviour_settings settings = lf_behaviour_defaults;
+    bool restart = false;
     const char *idm = NULL, *config = NULL;
     double lane_change_reward = NAN;
     size_t epochs = 0;
@@ -18,16 +19,16 @@ static int run(int argc, char **argv) {
         {"lane-change-reward", "R", "overrides that setting (default -0.2; the paper has 5)",
          .number = &lane_change_reward, .min = -1e6, .max = 1e6},
         {"epochs", "N", "overrides that setting", .count = &epochs, .min = 1, .max = 1e5},
-        {"restart", NULL, "discard an unfinished run's checkpoint instead of resuming it", .flag = &job.restart},
+        {"restart", NULL, "discard an unfinished run's checkpoint instead of resuming it", .flag = &restart},
     };
     cli_parse(&cli_learn_behaviour, options, LF_COUNT(options), argc, argv);
     lf_error error;
-    if ((config && !lf_settings_read(lf_behaviour_schema, config, &job.settings, &error)) ||
+    if ((config && !lf_settings_read(lf_behaviour_schema, config, &settings, &error)) ||
         !lf_population_read(idm, &drivers, &error))
         return cli_fail(&error);
-    if (!isnan(lane_change_reward)) job.settings.lane_change_reward = lane_change_reward;
-    if (epochs) job.settings.epochs = (double)epochs;
-    job = (lf_behaviour_job){job.settings, &drivers, cli.seed, cli.output, job.restart, !cli.no_report, cli_progress()};
+    if (!isnan(lane_change_reward)) settings.lane_change_reward = lane_change_reward;
+    if (epochs) settings.epochs = (double)epochs;
+    lf_behaviour_job job = {settings, &drivers, cli.seed, cli.output, restart, !cli.no_report, cli_progress()};
     LF_SCOPED_TRAINED model = {0};
     lf_behaviour_result result;
     bool trained = lf_train_behaviour(&job, &model, &result, &error);
@@ -35,7 +36,7 @@ static int run(int argc, char **argv) {
     if (!trained) return cli_fail(&error);
     if (result.resumed) cli_say("Resumed after epoch %zu.\n", result.resumed);
     cli_say("Kept the network of epoch %g. Per episode, on the %g validation ones that chose it:\n", result.best.epoch,
-            job.settings.validation_episodes);
+            settings.validation_episodes);
     say_point("hybrid", result.best);
     say_point("frenet under MOBIL", result.mobil);
     say_point("keep", result.keep);

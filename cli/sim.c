@@ -57,7 +57,7 @@ static bool simulate(lf_comparison *c, const sources *from, lf_road *road, lf_po
         (from->road && !lf_road_read(road, from->road, &c->warnings, error)) ||
         (from->script &&
          !lf_script_read(from->script, road, lf_time_allowed(&c->world), script, &c->warnings, error)) ||
-        !load_model(c, from->model, model, error) || !lf_make_folder(cli.output, error))
+        !load_model(c, from->model, model, error) || !lf_comparison_prepare_folder(cli.output, error))
         return false;
     lf_comparison_run(c, cli_progress());
     for (const lf_entrant *e = c->entrants; e < c->entrants + c->count; e++)

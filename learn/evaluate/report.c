@@ -3,7 +3,7 @@
 #include "core/report/page.h"
 #include "learn/evaluate/evaluation.h"
 
-enum { WORST_CASES = 4 };
+enum { WORST_CASES = 4, PERCENTILES = 50 /* the odd ones */ };
 
 /* Xi, Shi and Chen (2019), Tables I and III: recalls of good, bad and fail, in percent. */
 static const double paper_recalls[LF_LABELS] = {99.07, 96.23, 85.86},
@@ -42,11 +42,11 @@ static void describe_network(lf_text *page, const lf_model_evaluation *r) {
         lf_page_row(page, labels[i], "%.4f\t%.4f to %.4f\t%.4f", r->errors[i].value, r->errors[i].low,
                     r->errors[i].high, lf_paper_path_errors[i]);
     lf_page_table_end(page);
-    double shares[99], costs[99], scores[99];
-    for (int i = 0; i < 99; i++) {
-        shares[i] = i + 1;
-        costs[i] = i % 2 ? (double)NAN : 100 * (lf_quantile(r->cost_ratios, count, shares[i] / 100) - 1);
-        scores[i] = i % 2 ? (double)NAN : lf_quantile(r->scores, count, shares[i] / 100);
+    double shares[PERCENTILES], costs[PERCENTILES], scores[PERCENTILES];
+    for (int i = 0; i < PERCENTILES; i++) {
+        shares[i] = 2 * i + 1;
+        costs[i] = 100 * (lf_quantile(r->cost_ratios, count, shares[i] / 100) - 1);
+        scores[i] = lf_quantile(r->scores, count, shares[i] / 100);
     }
     lf_page_paragraph(page,
                       "Its cost is %.4f times the optimum's at the median, and %.4f times at the 99th percentile. A "
@@ -54,10 +54,10 @@ static void describe_network(lf_text *page, const lf_model_evaluation *r) {
                       lf_quantile(r->cost_ratios, count, 0.5), lf_quantile(r->cost_ratios, count, 0.99));
     lf_chart_draw(page, &(lf_chart){.x_label = "percentile of good scenarios",
                                     .y_label = "cost above the optimum (%)",
-                                    .series = {{NULL, shares, costs, 99, LF_DOTS}}});
+                                    .series = {{NULL, shares, costs, PERCENTILES, LF_DOTS}}});
     lf_chart_draw(page, &(lf_chart){.x_label = "percentile of good scenarios",
                                     .y_label = "path error, as a share of the paper's",
-                                    .series = {{NULL, shares, scores, 99, LF_DOTS}}});
+                                    .series = {{NULL, shares, scores, PERCENTILES, LF_DOTS}}});
 }
 
 static void describe_planner(lf_text *page, const lf_model_evaluation *r) {

@@ -104,27 +104,28 @@ static bool add_expectation(const lf_trained *model, lf_trainer *trainer, const 
 
 /* Takes the rarest kinds of outcome first, so that every path through the planner is met. */
 static void add_expectations(const lf_trained *model, lf_text *out) {
+    LF_SCOPED lf_trial *trials = lf_alloc(CANDIDATES, sizeof *trials);
     LF_SCOPED float(*probed)[LF_PROBED] = lf_alloc(CANDIDATES, sizeof *probed);
     LF_SCOPED lf_situation *situations = lf_alloc(CANDIDATES, sizeof *situations);
 #pragma omp parallel for schedule(dynamic, 16)
     for (size_t i = 0; i < CANDIDATES; i++) {
-        lf_trial trial = draw_trial(model, i);
-        lf_probe(&model->online, &trial, &situations[i], probed[i]);
+        trials[i] = draw_trial(model, i);
+        lf_probe(&model->online, &trials[i], &situations[i], probed[i]);
     }
     lf_trainer *trainer = lf_trainer_create(model->online.policy, 1, NULL);
     int taken[KINDS] = {0}, total = 0;
     bool tried[CANDIDATES] = {0};
     for (int quota = 1; quota <= TRIALS; quota++)
         for (size_t i = 0; i < CANDIDATES && total < TRIALS; i++) {
-            lf_trial trial = draw_trial(model, i);
+            const lf_trial *trial = &trials[i];
             const float *p = probed[i];
-            int detail =
-                p[0] == LF_ACCEPTED ? 4 * trial.event + 2 * (trial.event_step > 10) + (fabsf(p[10]) > 1.7F) : (int)p[1];
+            int detail = p[0] == LF_ACCEPTED ? 4 * trial->event + 2 * (trial->event_step > 10) + (fabsf(p[10]) > 1.7F)
+                                             : (int)p[1];
             int *kind = &taken[((int)p[0] * 64 + detail) % KINDS];
             if (tried[i] || *kind >= quota) continue;
             tried[i] = true;
             bool added =
-                is_stable(&model->online, &trial, p) && add_expectation(model, trainer, &trial, &situations[i], p, out);
+                is_stable(&model->online, trial, p) && add_expectation(model, trainer, trial, &situations[i], p, out);
             *kind += added;
             total += added;
         }

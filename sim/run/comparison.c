@@ -132,12 +132,16 @@ static void write_episodes(const lf_comparison *c, lf_output *output) {
         }
 }
 
-bool lf_comparison_write(const lf_comparison *c, const char *folder, bool report, size_t logged, lf_error *error) {
+bool lf_comparison_prepare_folder(const char *folder, lf_error *error) {
     LF_SCOPED char *calibration = lf_join_path(folder, "idm.json");
-    if (lf_exists(calibration))
-        return LF_FAIL(
-            error, "%s: holds a calibration, whose episodes.csv would be overwritten. Choose another place with -o.",
-            folder);
+    return lf_make_folder(folder, error) &&
+           (!lf_exists(calibration) ||
+            LF_FAIL(error,
+                    "%s: holds a calibration, whose episodes.csv would be overwritten. Choose another place with -o.",
+                    folder));
+}
+
+bool lf_comparison_write(const lf_comparison *c, const char *folder, bool report, size_t logged, lf_error *error) {
     LF_SCOPED_OUTPUTS outputs = {0};
     LF_SCOPED_TEXT page = {0};
     LF_SCOPED_JSON *summary = lf_comparison_json(c, false);

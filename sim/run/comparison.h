@@ -34,6 +34,8 @@ lf_outcome lf_planning_effort(const lf_comparison *comparison, const lf_entrant 
 /* Timings differ from run to run, so the stored summary leaves them out. */
 json_t *lf_comparison_json(const lf_comparison *comparison, bool timings);
 
+/* Call before the run, which may be long: makes the folder, and refuses one that holds a calibration. */
+bool lf_comparison_prepare_folder(const char *folder, lf_error *error);
 /* episodes.csv and summary.json; report.html if asked; and traffic.csv and drivers.csv for the first `logged` episodes.
  */
 bool lf_comparison_write(const lf_comparison *comparison, const char *folder, bool report, size_t logged,

@@ -114,6 +114,8 @@ def test_repairs_and_missing_models(tmp_path):
     refused(*options, "hybrid", "--model", ROOT / "models/paper", says="laneforge learn behaviour -o")
     refused(*options, "learned", "--model", ROOT / "models/paper", says="--lane-width 3.75")
     refused(*options, "bold", says="keep, miqp", status=2)
+    (tmp_path / "idm.json").write_text("{}")
+    refused(*options, "keep", says="holds a calibration")
 
 
 def test_manoeuvre_command(tmp_path):
