@@ -35,8 +35,8 @@ bool lf_fit_idm(size_t count, const double *time, const double *speed, const dou
                 lf_idm_fit *fit, lf_message *message) {
     LF_SCOPED lf_sample *s = lf_alloc(count, sizeof *s);
     for (size_t k = 0; k < count; k++)
-        s[k] = (lf_sample){time[k], k ? s[k - 1].position + (speed[k - 1] + speed[k]) / 2 * (time[k] - time[k - 1]) : 0,
-                           speed[k], gap[k], leader_speed[k]};
+        s[k] = (lf_sample){.time = time[k], .speed = speed[k], .gap = gap[k], .leader_speed = leader_speed[k]};
+    lf_integrate_positions(s, count);
     *fit = (lf_idm_fit){NAN, NAN, NAN, NAN, NAN, NAN};
     lf_error error;
     if (!check_samples(s, count, &error)) return refuse(message, &error);

@@ -104,8 +104,7 @@ bool lf_calibrate(const lf_logs *logs, const lf_fit_settings *settings, lf_valid
         lf_progress_update(progress, "episodes", ++done, count);
     }
     result->pooled = count == 1 ? result->fits[0] : lf_fit_spans(settings, spans, count);
-    if (!isfinite(result->pooled.errors.of[LF_GAP_RMSE]))
-        return LF_FAIL(error, "the logs hold values too large to replay. Check their columns and units.");
+    if (!lf_errors_check(&result->pooled.errors, error)) return false;
     if (validation != LF_NO_VALIDATION) result->pooled_validation = validate(settings, validation, spans, count);
     for (size_t i = 0; i < logs->warnings.count; i++)
         LF_APPEND(result->warnings.lines, result->warnings.count, lf_copy(logs->warnings.lines[i]));

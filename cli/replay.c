@@ -5,8 +5,7 @@
 static bool replay_and_write(const lf_logs *logs, const lf_idm *idm, lf_error *error) {
     LF_SCOPED lf_span *spans = lf_all_spans(logs);
     lf_errors errors = lf_replay_errors(idm, spans, logs->episode_count);
-    if (!isfinite(errors.of[LF_GAP_RMSE]))
-        return LF_FAIL(error, "the logs hold values too large to replay. Check their columns and units.");
+    if (!lf_errors_check(&errors, error)) return false;
     if (!lf_replay_write(logs, idm, cli.output, !cli.no_report, error)) return false;
     cli_say("Replayed %zu samples: gap RMSE %.4g m, speed RMSE %.4g m/s; a collision in %zu of %zu episodes\nWrote "
             "replay.csv and a table of errors in %s\n",

@@ -78,3 +78,8 @@ lf_errors lf_replay_errors(const lf_idm *idm, const lf_span *spans, size_t count
     errors.of[LF_GAP_MIXED] = normalised(mixed);
     return errors;
 }
+
+bool lf_errors_check(const lf_errors *errors, lf_error *error) {
+    return isfinite(errors->of[LF_GAP_RMSE]) ||
+           LF_FAIL(error, "the logs hold values too large to replay. Check their columns and units.");
+}

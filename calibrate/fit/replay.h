@@ -45,4 +45,6 @@ lf_span *lf_all_spans(const lf_logs *logs);
 void lf_replay(const lf_idm *idm, lf_span span, lf_replayed *out);
 /* Pooled over all the spans' samples. */
 lf_errors lf_replay_errors(const lf_idm *idm, const lf_span *spans, size_t count);
+/* Fails if the replay overflowed. */
+bool lf_errors_check(const lf_errors *errors, lf_error *error);
 #endif

@@ -99,10 +99,14 @@ static double local_slope(const lf_episode *episode, size_t k, double gap_weight
     return (n * tx - t * x) / (n * tt - t * t);
 }
 
+void lf_integrate_positions(lf_sample *s, size_t count) {
+    for (size_t k = 0; k < count; k++)
+        s[k].position = k ? s[k - 1].position + (s[k - 1].speed + s[k].speed) / 2 * (s[k].time - s[k - 1].time) : 0;
+}
+
 static void derive_missing_signals(const lf_track *track, lf_episode *episode) {
     lf_sample *s = episode->samples;
-    for (size_t k = 0; k < episode->count && !track->has_position; k++)
-        s[k].position = k ? s[k - 1].position + (s[k - 1].speed + s[k].speed) / 2 * (s[k].time - s[k - 1].time) : 0;
+    if (!track->has_position) lf_integrate_positions(s, episode->count);
     for (size_t k = 0; k < episode->count && !(track->has_speed && track->has_leader_speed); k++) {
         if (!track->has_speed) s[k].speed = fmax(0, local_slope(episode, k, 0));
         if (!track->has_leader_speed) s[k].leader_speed = fmax(0, local_slope(episode, k, 1));

@@ -8,6 +8,9 @@ typedef struct {
     double time, position, speed, gap, leader_speed;
 } lf_sample;
 
+/* Sets the positions from the speeds, by the trapezoid rule and starting at 0. */
+void lf_integrate_positions(lf_sample *samples, size_t count);
+
 typedef struct {
     size_t file; /* index into lf_logs.files */
     char *follower; /* follower or episode id; "" if the log has none */

@@ -86,7 +86,7 @@ lf_experience lf_gather_experience(const lf_behaviour_job *job, const lf_network
         lf_outcome outcome = lf_run_episode(
             &world, index, &lf_hybrid_planner,
             &(lf_planner_options){&model, .coach = explore, .coach_context = &diaries[i]}, (lf_watcher){0});
-        crashed[i] = outcome.of[LF_COLLIDED] + outcome.of[LF_LEFT_ROAD] > 0;
+        crashed[i] = lf_crashed(&outcome);
     }
     for (size_t i = 0; i < episodes; i++) add_transitions(&diaries[i], crashed[i], &experience);
     return experience;
@@ -104,8 +104,7 @@ lf_curve_point lf_validate_behaviour(const lf_behaviour_job *job, const lf_sim_p
         outcomes[i] = lf_run_episode(&world, i, planner, &(lf_planner_options){&model}, (lf_watcher){0});
     lf_curve_point mean = {0};
     for (size_t i = 0; i < episodes; i++) {
-        const double *of = outcomes[i].of, share = 1 / (double)episodes,
-                     crashes = fmax(of[LF_COLLIDED], of[LF_LEFT_ROAD]);
+        const double *of = outcomes[i].of, share = 1 / (double)episodes, crashes = lf_crashed(&outcomes[i]);
         mean.reward += share * (s->speed_reward * of[LF_DISTANCE_DRIVEN] + s->step_reward * of[LF_TIME_DRIVEN] +
                                 s->lane_change_reward * of[LF_LANE_CHANGES] + s->collision_reward * crashes +
                                 s->failure_reward * ceil(of[LF_FAILED_TICKS] * LF_TICK));

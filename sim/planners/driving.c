@@ -38,13 +38,24 @@ lf_plan lf_plan_giving_up(const lf_view *view, int from, int to) {
     return plan;
 }
 
+lf_plan lf_plan_failing(const lf_view *view, size_t candidates) {
+    const lf_car *ego = view->ego;
+    lf_plan plan =
+        ego->goal != ego->lane ? lf_plan_giving_up(view, ego->lane, ego->goal) : lf_plan_following(view, ego->lane);
+    plan.failed = true;
+    plan.candidates = candidates;
+    return plan;
+}
+
 bool lf_is_settled(const lf_view *view) {
     return view->ego->goal == view->ego->lane && fabs(view->d.x - lf_lane_centre(view->road, view->ego->lane)) < 0.3 &&
            fabs(view->d.v) < 0.3;
 }
 
+bool lf_may_begin_change(const lf_view *view) { return lf_is_settled(view) && view->s.v > 3 && isinf(view->stop_at); }
+
 int lf_proposed_lane(const lf_view *view, const lf_car *ego) {
-    bool thinks = lround(view->time / LF_TICK) % 5 == 0 && lf_is_settled(view) && view->s.v > 3 && isinf(view->stop_at);
+    bool thinks = lround(view->time / LF_TICK) % 5 == 0 && lf_may_begin_change(view);
     return thinks ? lf_mobil_choice(view->road, ego) : ego->goal;
 }
 

@@ -14,9 +14,14 @@ lf_plan lf_plan_trajectory(const lf_polynomial *s, const lf_polynomial *d, doubl
 /* Gives up a change: completes it if the car is mostly across or cannot go back, and otherwise aborts. */
 lf_plan lf_plan_giving_up(const lf_view *view, int from, int to);
 
+/* For a planner that found no trajectory among its candidates: gives up any change, or else follows. */
+lf_plan lf_plan_failing(const lf_view *view, size_t candidates);
+
 /* MOBIL's lane for the ego car, twice a second while it is settled in a lane; and otherwise its present goal. */
 int lf_proposed_lane(const lf_view *view, const lf_car *ego);
 bool lf_is_settled(const lf_view *view);
+/* Settled, moving, and not asked to stop. */
+bool lf_may_begin_change(const lf_view *view);
 /* In seconds; INFINITY unless both exist and the gap closes. */
 double lf_time_to_collision(const lf_car *behind, const lf_car *ahead);
 #endif

@@ -128,17 +128,21 @@ static bool attempt(const lf_view *view, const lf_obstacles *obstacles, lf_frene
     }
 }
 
+/* Once across the line, the car is keeping its new lane. */
+static lf_frenet_task task_now(const lf_view *view, int lane) {
+    const lf_car *ego = view->ego;
+    bool across = lane == ego->goal && lane != ego->lane && lf_lane_at(view->road, view->d.x) == lane;
+    if (!across) return lf_frenet_task_for(ego, lane, isfinite(view->stop_at));
+    lf_car arrived = *ego;
+    arrived.lane = lane;
+    return lf_frenet_task_for(&arrived, lane, isfinite(view->stop_at));
+}
+
 static bool plan_for(const lf_view *view, int lane, lf_plan *plan) {
+    lf_frenet_task task = task_now(view, lane);
+    if (task.mode == LF_MODE_REFUSED && lane != view->ego->goal) return false;
     lf_obstacles obstacles;
     lf_find_obstacles(view, &obstacles);
-    /* Once across the line, the car is keeping its new lane. */
-    lf_car ego = *view->ego;
-    lf_frenet_task task = lf_frenet_task_for(view->ego, lane, isfinite(view->stop_at));
-    if (lane == ego.goal && lane != ego.lane && lf_lane_at(view->road, view->d.x) == lane) {
-        ego.lane = lane;
-        task = lf_frenet_task_for(&ego, lane, isfinite(view->stop_at));
-    }
-    if (task.mode == LF_MODE_REFUSED && lane != ego.goal) return false;
     if (task.mode != LF_MODE_REFUSED && attempt(view, &obstacles, task, lane, plan)) return true;
     /* To velocity keeping, a stop that is still out of reach is a standing car. */
     if (task.mode == LF_MODE_STOPPING)
@@ -153,11 +157,7 @@ lf_plan lf_frenet_drive(const lf_view *view, int lane) {
     const lf_car *ego = view->ego;
     lf_plan plan = {0};
     if (plan_for(view, lane, &plan) || (lane != ego->goal && plan_for(view, ego->goal, &plan))) return plan;
-    lf_plan fallback =
-        ego->goal != ego->lane ? lf_plan_giving_up(view, ego->lane, ego->goal) : lf_plan_following(view, ego->lane);
-    fallback.failed = true;
-    fallback.candidates = plan.candidates;
-    return fallback;
+    return lf_plan_failing(view, plan.candidates);
 }
 
 static lf_plan plan(void *state, const lf_view *view) {

@@ -35,8 +35,8 @@ static lf_surroundings surroundings(const lf_view *view) {
 }
 
 static bool may_enter(const lf_view *view, int lane) {
-    return lf_lane_exists(view->road, lane) && lf_is_settled(view) && view->s.v > 3 && isinf(view->stop_at) &&
-           lf_lane_is_safe(view->ego, lane) && lf_frenet_can_enter(view, lane);
+    return lf_lane_exists(view->road, lane) && lf_may_begin_change(view) && lf_lane_is_safe(view->ego, lane) &&
+           lf_frenet_can_enter(view, lane);
 }
 
 static int decide(hybrid *self, const lf_view *view) {

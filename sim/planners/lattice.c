@@ -110,13 +110,7 @@ static lf_plan plan(void *state, const lf_view *view) {
         candidate candidates[DURATIONS * SPEEDS * LANES];
         count = build_lattice(view, goal, lf_clamp(view->s.v + 2 * wish, 0, view->desired_speed), candidates);
         self->age = 0;
-        if (!choose(view, candidates, count, &self->chosen)) {
-            lf_plan fallback =
-                changing ? lf_plan_giving_up(view, ego.lane, ego.goal) : lf_plan_following(view, ego.lane);
-            fallback.failed = true;
-            fallback.candidates = count;
-            return fallback;
-        }
+        if (!choose(view, candidates, count, &self->chosen)) return lf_plan_failing(view, count);
     }
     lf_plan result = lf_plan_trajectory(&self->chosen.s, &self->chosen.d, self->age++ * LF_TICK, self->chosen.lane);
     result.gave_up = changing && result.goal != ego.goal;

@@ -144,8 +144,7 @@ lf_outcome lf_run_episode(const lf_world *world, uint64_t index, const lf_sim_pl
         lf_traffic_link(&traffic);
         measure(&traffic, &bicycle, last_acceleration, &plan, &sums, &outcome);
         view = view_of(world, &traffic, &bicycle, outcome.ticks);
-    } while (outcome.ticks < ticks && bicycle.s.x < finish && outcome.of[LF_COLLIDED] == 0 &&
-             outcome.of[LF_LEFT_ROAD] == 0);
+    } while (outcome.ticks < ticks && bicycle.s.x < finish && !lf_crashed(&outcome));
     if (watcher.watch) watcher.watch(watcher.context, &view, box_of(&bicycle));
     if (planner->end) planner->end(state);
     outcome.of[LF_DISTANCE_DRIVEN] = bicycle.s.x - start;

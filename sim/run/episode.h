@@ -38,13 +38,18 @@ typedef struct {
     size_t ticks, candidates;
 } lf_outcome;
 
+/* A collision, or leaving the road. */
+static inline bool lf_crashed(const lf_outcome *outcome) {
+    return outcome->of[LF_COLLIDED] > 0 || outcome->of[LF_LEFT_ROAD] > 0;
+}
+
 /* Sees the state before each tick, and the last one. `watch` may be NULL. */
 typedef struct {
     void (*watch)(void *context, const lf_view *view, lf_box ego);
     void *context;
 } lf_watcher;
 
-/* The start depends only on the world and `index`. A collision, or leaving the road, ends the episode. */
+/* The start depends only on the world and `index`. A crash ends the episode. */
 lf_outcome lf_run_episode(const lf_world *world, uint64_t index, const lf_sim_planner *planner,
                           const lf_planner_options *options, lf_watcher watcher);
 /* The longest that an episode can last, in s. */

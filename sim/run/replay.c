@@ -76,7 +76,7 @@ static size_t choose_episode(const lf_comparison *c, const lf_entrant *e, bool w
     LF_SCOPED size_t *order = lf_alloc(c->episodes, sizeof *order);
     for (size_t i = 0; i < c->episodes; i++) {
         const double *of = e->outcomes[i].of;
-        keys[i] = !worst ? of[LF_MEAN_SPEED] : of[LF_COLLIDED] + of[LF_LEFT_ROAD] > 0 ? -1 : of[LF_MIN_TTC];
+        keys[i] = !worst ? of[LF_MEAN_SPEED] : lf_crashed(&e->outcomes[i]) ? -1 : of[LF_MIN_TTC];
     }
     gsl_sort_index(order, keys, 1, c->episodes);
     return order[worst ? 0 : c->episodes / 2];

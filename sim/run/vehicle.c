@@ -33,8 +33,8 @@ static double steering_command(const lf_bicycle *b, const lf_road *road, const l
 static double acceleration_command(lf_bicycle *b, const lf_road *road, const lf_plan *plan) {
     double error = plan->speed - b->s.v;
     b->speed_error_sum = lf_clamp(0.95 * b->speed_error_sum + error * LF_TICK, -1, 1);
-    double command = fmin(plan->acceleration + error + 0.1 * b->speed_error_sum,
-                          fmax(lf_bend_acceleration(road, b->s.x, b->s.v), -3));
+    double command =
+        fmin(plan->acceleration + error + 0.1 * b->speed_error_sum, lf_bend_acceleration(road, b->s.x, b->s.v));
     return lf_clamp(command, -LF_MAX_BRAKING, max_acceleration);
 }
 

@@ -90,8 +90,9 @@ double lf_car_acceleration(const lf_idm *idm, const lf_car *car) {
 }
 
 double lf_bend_acceleration(const lf_road *road, double s, double v) {
-    const double response_time = 1; /* s */
-    return (fmin(lf_road_speed(road, s), lf_road_speed(road, s + v * response_time)) - v) / response_time;
+    const double response_time = 1, hardest_braking = 3; /* s, m/s^2 */
+    double allowed = fmin(lf_road_speed(road, s), lf_road_speed(road, s + v * response_time));
+    return fmax((allowed - v) / response_time, -hardest_braking);
 }
 
 /* A minimum-jerk change of lane. A crawling car makes it more slowly, as it cannot move sideways on the spot. */
@@ -116,7 +117,7 @@ void lf_traffic_decide(lf_traffic *traffic) {
     for (lf_car *car = traffic->cars; car < traffic->cars + traffic->count; car++) {
         if (car->kind == LF_MOVED_FROM_OUTSIDE) continue;
         car->a = lf_car_acceleration(&car->idm, car);
-        if (road->count) car->a = fmin(car->a, fmax(lf_bend_acceleration(road, car->s, car->v), -3));
+        if (road->count) car->a = fmin(car->a, lf_bend_acceleration(road, car->s, car->v));
     }
 }
 

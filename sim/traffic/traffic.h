@@ -54,7 +54,7 @@ static inline double lf_following_acceleration(const lf_idm *idm, const lf_car *
 
 /* Behind the leaders of all the lanes that the car is in, and capped. */
 double lf_car_acceleration(const lf_idm *idm, const lf_car *car);
-/* The most that a car may accelerate and still meet the speed limit and the bends ahead. */
+/* The most that a car may accelerate and still meet the speed limit and the bends ahead; never hard braking. */
 double lf_bend_acceleration(const lf_road *road, double s, double v);
 lf_box lf_car_box(const lf_road *road, const lf_car *car);
 
