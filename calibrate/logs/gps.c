@@ -18,9 +18,19 @@ struct lf_gps_car {
     lf_log_file *file;
     fix *fixes;
     size_t count;
+    double clock_period; /* s; 0 if its clock never wraps */
 };
 
+/* How one car sees another ahead of it. */
+typedef struct {
+    const lf_gps_car *car;
+    double clock_shift; /* s; added to the follower's time, gives this car's */
+    double distance; /* m; INFINITY if it is not ahead */
+    size_t fixes; /* at which it is */
+} sighting;
+
 static const double farthest_leader = 200; /* m */
+static const double same_instant = 1e-6; /* s; above the rounding of a shifted clock */
 
 static int find_coordinate(const lf_table *table, unsigned word) {
     for (int column = 0; column < (int)lf_table_width(table); column++)
@@ -119,6 +129,7 @@ static bool read_gps(lf_table *table, lf_reading *reading) {
         free(car.fixes);
         return false;
     }
+    car.clock_period = lf_table_clock_period(table);
     LF_APPEND(reading->gps_cars, reading->gps_count, car);
     return true;
 }
@@ -126,26 +137,27 @@ static bool read_gps(lf_table *table, lf_reading *reading) {
 /* Interpolates where the car was; false if it logged nothing then. `cursor` only moves forward. */
 static bool locate(const lf_gps_car *car, double time, size_t *cursor, fix *at) {
     if (car->count < 2) return false;
-    while (*cursor + 2 < car->count && car->fixes[*cursor + 1].time <= time) (*cursor)++;
+    while (*cursor + 2 < car->count && car->fixes[*cursor + 1].time <= time + same_instant) (*cursor)++;
     const fix *a = &car->fixes[*cursor], *b = a + 1;
     double share = (time - a->time) / (b->time - a->time),
            usual = (car->fixes[car->count - 1].time - car->fixes[0].time) / (double)car->count;
     *at = (fix){time, a->latitude + share * (b->latitude - a->latitude),
                 a->longitude + share * remainder(b->longitude - a->longitude, 2 * M_PI),
                 a->speed + share * (b->speed - a->speed)};
-    return share >= 0 && share <= 1 && (share == 0 || b->time - a->time <= fmax(0.5, 2.5 * usual));
+    if (fmin(fabs(time - a->time), fabs(time - b->time)) <= same_instant) return true;
+    return share > 0 && share < 1 && b->time - a->time <= fmax(0.5, 2.5 * usual);
 }
 
 /* The median distance to `other`, if it is ahead for most of the time that the two drive near each other. A car
  * that is off to one side, as in another lane, counts as farther than any that is not. */
-static double distance_ahead(const lf_gps_car *car, const lf_gps_car *other) {
+static sighting sight_with_shift(const lf_gps_car *car, const lf_gps_car *other, double shift) {
     LF_SCOPED double *distances = lf_alloc(car->count, sizeof *distances);
     LF_SCOPED double *sideways = lf_alloc(car->count, sizeof *sideways);
     size_t cursor = 0, near = 0, ahead = 0;
     for (size_t i = 1; i < car->count; i++) {
         fix before, there;
-        if (car->fixes[i].speed < 2 || !locate(other, car->fixes[i - 1].time, &cursor, &before) ||
-            !locate(other, car->fixes[i].time, &cursor, &there))
+        if (car->fixes[i].speed < 2 || !locate(other, car->fixes[i - 1].time + shift, &cursor, &before) ||
+            !locate(other, car->fixes[i].time + shift, &cursor, &there))
             continue;
         /* In a bend, the line between two cars in one lane runs along the mean of their headings. */
         offset own = between(&car->fixes[i - 1], &car->fixes[i]), theirs = between(&before, &there),
@@ -158,20 +170,30 @@ static double distance_ahead(const lf_gps_car *car, const lf_gps_car *other) {
         if (heading.east * to_other.east + heading.north * to_other.north > 0.8 * distance * size_of(heading))
             distances[ahead++] = distance;
     }
-    if (ahead < 5 || 10 * ahead <= 7 * near) return INFINITY;
-    return lf_quantile(distances, ahead, 0.5) + (fabs(lf_quantile(sideways, ahead, 0.5)) > 2.5 ? farthest_leader : 0);
+    if (ahead < 5 || 10 * ahead <= 7 * near) return (sighting){.distance = INFINITY};
+    double penalty = fabs(lf_quantile(sideways, ahead, 0.5)) > 2.5 ? farthest_leader : 0;
+    return (sighting){other, shift, lf_quantile(distances, ahead, 0.5) + penalty, ahead};
+}
+
+/* Two logs may begin on either side of midnight, or of the hour on a mm:ss clock. The positions tell. */
+static sighting sight(const lf_gps_car *car, const lf_gps_car *other) {
+    sighting best = sight_with_shift(car, other, 0);
+    if (car->clock_period == 0 || car->clock_period != other->clock_period) return best;
+    for (int sign = -1; sign <= 1; sign += 2) {
+        sighting wrapped = sight_with_shift(car, other, sign * car->clock_period);
+        if (wrapped.fixes > best.fixes) best = wrapped;
+    }
+    return best;
 }
 
 static void cut_car(const lf_gps_car *car, lf_reading *reading) {
-    const lf_gps_car *leader = NULL;
-    double nearest = INFINITY;
+    sighting nearest = {.distance = INFINITY};
     for (const lf_gps_car *other = reading->gps_cars; other < reading->gps_cars + reading->gps_count; other++) {
-        double distance = other == car ? INFINITY : distance_ahead(car, other);
-        if (distance < nearest) {
-            nearest = distance;
-            leader = other;
-        }
+        if (other == car) continue;
+        sighting seen = sight(car, other);
+        if (seen.distance < nearest.distance) nearest = seen;
     }
+    const lf_gps_car *leader = nearest.car;
     reading->file = car->file;
     if (!leader) {
         LF_NOTE(reading, "no other file's car drives ahead of it");
@@ -183,7 +205,7 @@ static void cut_car(const lf_gps_car *car, lf_reading *reading) {
     }
     LF_NOTE(reading, "follows %s; gap is the antennas' distance less the leader's length",
             lf_base_name(leader->file->path));
-    if (nearest > farthest_leader)
+    if (nearest.distance > farthest_leader)
         lf_warn(&reading->logs->warnings,
                 "%s: its leader, %s, is over 2.5 m to one side. Check that the two share a lane.", car->file->path,
                 leader->file->path);
@@ -192,7 +214,7 @@ static void cut_car(const lf_gps_car *car, lf_reading *reading) {
     size_t cursor = 0;
     for (size_t i = 0; i < car->count; i++) {
         fix there = {0};
-        bool logged = locate(leader, car->fixes[i].time, &cursor, &there);
+        bool logged = locate(leader, car->fixes[i].time + nearest.clock_shift, &cursor, &there);
         double distance = size_of(between(&car->fixes[i], &there));
         rows[i] = (lf_row){{car->fixes[i].time, NAN, car->fixes[i].speed, distance - length, there.speed},
                            0,

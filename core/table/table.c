@@ -20,7 +20,7 @@ struct lf_table {
     char *header_line, **names;
     char *cells[LF_MAX_COLUMNS];
     size_t cell_count, line;
-    double last_clock, clock_offset;
+    double last_clock, clock_offset, clock_period;
 };
 
 static lf_read join_quoted_lines(lf_table *table, char **record, lf_error *error) {
@@ -213,6 +213,9 @@ bool lf_table_time(lf_table *table, int column, double *value, bool *clock, lf_e
     if (period > 0 && table->last_clock - *value > 0.9 * period) table->clock_offset += period;
     table->last_clock = *value;
     *value += table->clock_offset;
+    table->clock_period = period;
     *clock = true;
     return true;
 }
+
+double lf_table_clock_period(const lf_table *table) { return table->clock_period; }

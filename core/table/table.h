@@ -35,4 +35,6 @@ const char *lf_table_text(const lf_table *table, int column);
 bool lf_table_number(lf_table *table, int column, double *value, lf_error *error);
 /* A number, or a clock time in seconds, which keeps rising over midnight. `clock` is set if it was one. */
 bool lf_table_time(lf_table *table, int column, double *value, bool *clock, lf_error *error);
+/* The seconds after which the last clock time that was read wraps, or 0. */
+double lf_table_clock_period(const lf_table *table);
 #endif

@@ -160,12 +160,21 @@ def test_radar(tmp_path):
     drives.assert_driver(result["pooled"], tolerance=0.03)
 
 
-def test_gps_finds_the_leader(tmp_path):
+GPS_CLOCKS = {  # The last two wrap after a second, when only one of the cars is logging.
+    "week": lambda t: f"2103:{14000 + t:010.3f}",
+    "day": lambda t: f"23:59:{59 + t:06.3f}" if t < 1 else f"00:{(t - 1) // 60:02.0f}:{(t - 1) % 60:06.3f}",
+    "hour": lambda t: f"59:{59 + t:06.3f}" if t < 1 else f"{(t - 1) // 60:02.0f}:{(t - 1) % 60:06.3f}"}
+
+
+@pytest.mark.parametrize("clock", GPS_CLOCKS)
+@pytest.mark.parametrize("late", "ab")
+def test_gps_finds_the_leader(tmp_path, clock, late):
     d = drives.pair()
-    for name, position, speed, skip in (("a", d["position"], d["speed"] * 3.6, 0),
-                                        ("b", d["leader_position"], d["leader_speed"], 20)):
+    for name, position, speed in (("a", d["position"], d["speed"] * 3.6),
+                                  ("b", d["leader_position"], d["leader_speed"])):
+        skip = 20 * (name == late)
         write_table(tmp_path / f"{name}.csv", {
-            "GPS time": [f"2103:{14000 + t:010.3f}" for t in d["time"][skip:]], "Lat": 0 * position[skip:],
+            "GPS time": [GPS_CLOCKS[clock](round(t, 3)) for t in d["time"][skip:]], "Lat": 0 * position[skip:],
             "Lon": 9 - position[skip:] / 111319.49, "SoG": speed[skip:]})
     result = calibrate(tmp_path, tmp_path / "b.csv", tmp_path / "a.csv")
     assert [episode["samples"] for episode in result["episodes"]] == [880]
@@ -217,10 +226,22 @@ def test_ngsim_with_its_traps(tmp_path, form):
     assert_drivers(calibrate(tmp_path, tmp_path / "ngsim"), truth)
 
 
-def test_highd_with_its_traps(tmp_path):
-    rows, truth = recording(0.04, 0)
+def write_highd(tmp_path, dt):
+    rows, truth = recording(dt, 0)
     number, leader, frame, direction, front, speed, length, _ = map(np.array, zip(*rows))
     path = write_table(tmp_path / "01_tracks.csv", {
         "frame": frame, "id": number, "x": front - length * (direction > 0), "y": 0 * front, "width": length,
         "height": 0 * front + 2, "xVelocity": direction * speed, "precedingId": leader, "laneId": direction + 3})
+    return path, truth
+
+
+def test_highd_with_its_traps(tmp_path):
+    path, truth = write_highd(tmp_path, 0.04)
     assert_drivers(calibrate(tmp_path, path), truth)
+
+
+@pytest.mark.parametrize("rate", [10, 20, 30])
+def test_highd_at_another_frame_rate_is_never_misread(tmp_path, rate):
+    path, truth = write_highd(tmp_path, 1 / rate)
+    refused("calibrate", path, "-o", tmp_path / "fit", says="--dt")
+    assert_drivers(calibrate(tmp_path, path, "--dt", 1 / rate), truth)
