@@ -17,7 +17,7 @@ typedef struct {
     const char *const *choices;
     double min, max;
     bool required;
-    bool repeats; /* its texts are joined by commas; for one option of a command at most */
+    bool repeats; /* its texts are joined by commas */
 } cli_option;
 
 typedef enum { CLI_SEED = 1, CLI_THREADS = 2, CLI_REPORT = 4 } cli_shared_options;
@@ -50,7 +50,7 @@ void cli_restore_cores(void);
 /* Prints the error, and returns EXIT_FAILURE. */
 int cli_fail(const lf_error *error);
 void cli_warn(const lf_warnings *warnings);
-void cli_warn_once(const char *format, ...) LF_PRINTF(1, 2);
+void cli_warning(const char *format, ...) LF_PRINTF(1, 2);
 /* Part of the summary; silent under --json and --quiet. */
 void cli_say(const char *format, ...) LF_PRINTF(1, 2);
 /* Prints the summary under --json. */

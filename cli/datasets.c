@@ -18,9 +18,9 @@ bool cli_parse_with_settings(const cli_command *command, const cli_option *own, 
     const lf_miqp_settings *s = &recipe->settings;
     lf_miqp_settings base = lf_miqp_preset(recipe->preset);
     if (s->gap < s->car_length && (s->gap - s->car_length < base.gap - base.car_length || s->headway < base.headway))
-        cli_warn_once("%s: gap, %g m, is measured between centres and is less than car_length, %g m, so slow paths may "
-                      "overlap their neighbours. Raise gap.",
-                      config, s->gap, s->car_length);
+        cli_warning("%s: gap, %g m, is measured between centres and is less than car_length, %g m, so slow paths may "
+                    "overlap their neighbours. Raise gap.",
+                    config, s->gap, s->car_length);
     return true;
 }
 

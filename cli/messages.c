@@ -45,7 +45,7 @@ void cli_warn(const lf_warnings *warnings) {
     }
 }
 
-void cli_warn_once(const char *format, ...) {
+void cli_warning(const char *format, ...) {
     char line[2048];
     va_list arguments;
     va_start(arguments, format);

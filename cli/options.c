@@ -81,6 +81,7 @@ static _Noreturn void unknown_option(const char *given, const cli_option *option
 
 static void read_options(const cli_option *options, size_t count, int argc, char **argv) {
     struct option table[MAX_OPTIONS + 2] = {{0}};
+    static char *joined[MAX_OPTIONS]; /* live as long as argv */
     bool given[MAX_OPTIONS] = {0};
     for (size_t i = 0; i < count; i++)
         table[i] = (struct option){options[i].name, options[i].flag ? no_argument : required_argument, NULL,
@@ -102,10 +103,9 @@ static void read_options(const cli_option *options, size_t count, int argc, char
             unknown_option(spelled, options, count);
         /* Dropping the first of two lists would silently change a result. */
         if (given[index] && options[index].repeats) {
-            static char joined[4096];
-            LF_SCOPED char *before = lf_copy(*options[index].text);
-            snprintf(joined, sizeof joined, "%s,%s", before, optarg);
-            optarg = joined;
+            char *longer = lf_format("%s,%s", *options[index].text, optarg);
+            free(joined[index]);
+            optarg = joined[index] = longer;
         } else if (given[index] && options[index].text && index)
             cli_usage_error("--%s is given twice. Give it once, with commas between several items.",
                             options[index].name);

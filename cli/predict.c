@@ -18,7 +18,7 @@ static int run(int argc, char **argv) {
     if (!written) return cli_fail(&error);
 
     if (counts.decisions[LF_OUT_OF_RANGE])
-        cli_warn_once(
+        cli_warning(
             "%zu scenarios lie outside the range that the model was trained on. They are refused, and their labels "
             "and paths are extrapolations.",
             counts.decisions[LF_OUT_OF_RANGE]);

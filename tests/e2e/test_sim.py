@@ -75,6 +75,7 @@ def test_every_planner_laps_the_real_track(tmp_path):
 @pytest.mark.parametrize("hazard", sorted((ROOT / "datasets/hazards").iterdir()), ids=lambda path: path.stem)
 def test_shipped_hazards(tmp_path, hazard):
     result = summary("sim", *EVERY_PLANNER, "--scenario", hazard, "-o", tmp_path)
+    assert not any(means(result, "collided").values())
     assert not any(means(result, "off_road").values()) and not result["warnings"]
 
 
