@@ -24,7 +24,7 @@ LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 sources_in = $(sort $(wildcard $(foreach folder,$(1),$(folder)/*.c $(folder)/*/*.c)))
 objects_of = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
-LIBRARY_SOURCES := $(call sources_in,runtime core logs calibrate miqp sim learn api)
+LIBRARY_SOURCES := $(call sources_in,runtime core logs calibrate miqp sim learn pipeline api)
 LIBRARY_OBJECTS := $(call objects_of,$(LIBRARY_SOURCES))
 ifneq ($(findstring x86_64,$(shell $(CC) -dumpmachine 2>/dev/null)),)
 VECTOR_OBJECTS := $(filter %_simd.o,$(LIBRARY_OBJECTS))
@@ -178,7 +178,7 @@ coverage: ## Check that the tests cover 90% of lines, and every branch of the sa
 	@$(GCOVR) --exclude tests/ --txt $(BUILD)/coverage/lines.txt --print-summary --fail-under-line 90
 	@$(GCOVR) --filter runtime/guard/ --branches --fail-under-branch 100
 
-C_FILES = $(shell find runtime core logs calibrate miqp sim learn api include cli models packaging tests bench \
+C_FILES = $(shell find runtime core logs calibrate miqp sim learn pipeline api include cli models packaging tests bench \
 	-name '*.[ch]' -o -name '*.cpp')
 
 format: ## Format the C source

@@ -1,26 +1,24 @@
 /* laneforge assess: drives a model's vehicle with the pilot through suites of cases, and gives a verdict. */
 #include "cli/assessing.h"
 #include "cli/drivers.h"
+#include "pipeline/assessing.h"
 
 #include <errno.h>
 #include <string.h>
 
-static lf_suite_id find_suite(const char *option, const char *name, const cli_words *recordings) {
-    const int suite = lf_find_name(name, lf_suite_names, LF_SUITES);
-    if (suite < 0)
-        cli_usage_error("--%s names the suite '%s'. Use one of: %s.", option, name,
-                        lf_join_names(lf_suite_names, LF_SUITES));
-    if (suite == LF_RECORDED_SUITE && recordings->count == 0)
+static void require_recordings(const cli_words *recordings) {
+    if (recordings->count == 0)
         cli_usage_error("the suite 'recorded' needs recordings of a road. Name them with --recordings.");
-    return (lf_suite_id)suite;
 }
 
 static unsigned read_suites(const char *list, const cli_words *recordings) {
-    LF_SCOPED char *names = lf_copy(list);
-    unsigned suites = 0;
-    for (char *rest = names; rest;) suites |= 1U << find_suite("suite", lf_trim(strsep(&rest, ",")), recordings);
+    lf_error error;
+    unsigned suites;
+    if (!lf_read_suites(list, &suites, &error)) cli_usage_error("%s", error.message);
 
-    if (recordings->count > 0 && !(suites & (1U << LF_RECORDED_SUITE)))
+    const bool drives_recordings = lf_has_suite(suites, LF_RECORDED_SUITE);
+    if (list && drives_recordings) require_recordings(recordings);
+    if (recordings->count > 0 && !drives_recordings)
         cli_warning("--suite leaves out 'recorded', so the recordings are not driven.");
     return suites;
 }
@@ -34,16 +32,27 @@ static lf_case_id read_case(const char *text, const cli_words *recordings) {
     errno = 0;
     const size_t number = is_whole ? strtoul(digits, NULL, 10) : 0;
     if (!is_whole || errno) cli_usage_error("--case is '%s'. Give a suite and a number, as in changes:12.", text);
-    return (lf_case_id){.suite = find_suite("case", suite, recordings), .number = number};
+
+    lf_error error;
+    lf_case_id id = {.number = number};
+    if (!lf_find_suite("case", suite, &id.suite, &error)) cli_usage_error("%s", error.message);
+    if (id.suite == LF_RECORDED_SUITE) require_recordings(recordings);
+    return id;
 }
 
-static json_t *assess(const cli_assessing *request) {
-    json_t *assessment = cli_assess_model(request);
+static json_t *assess(const lf_assess_job *request, lf_error *error) {
+    json_t *assessment = lf_assess_model(request, error);
     if (!assessment) return NULL;
 
     cli_say("Wrote assessment.json, cases.csv%s in %s\n", cli_and_report(), request->folder);
     cli_say_assessment(assessment);
     return assessment;
+}
+
+static json_t *repeat(const lf_assess_job *request, lf_case_id id, lf_error *error) {
+    json_t *summary = lf_assess_case(request, id, error);
+    if (summary) cli_say_case(summary);
+    return summary;
 }
 
 /* A suite that was asked for by name, and had no case to drive, has shown nothing. */
@@ -54,7 +63,7 @@ static bool opens_gate(const json_t *summary, bool named_recorded) {
 }
 
 static int run(int argc, char **argv) {
-    cli_assessing request = {0};
+    lf_assess_job request = {0};
     cli_words recordings = {0};
     const char *suites = NULL;
     const char *one_case = NULL;
@@ -75,19 +84,21 @@ static int run(int argc, char **argv) {
 
     request.model = cli.operands[0];
     request.folder = cli.output;
-    request.suites = suites ? read_suites(suites, &recordings) : CLI_ALL_SUITES;
+    request.suites = read_suites(suites, &recordings);
     request.recordings = recordings.items;
     request.recording_count = recordings.count;
     request.seed = cli.seed;
     request.report = !cli.no_report;
-    request.progress = cli_progress();
+    request.listener = *cli_listener();
 
-    LF_SCOPED_JSON *summary = one_case ? cli_repeat_case(&request, read_case(one_case, &recordings)) : assess(&request);
+    lf_error error;
+    LF_SCOPED_JSON *summary =
+        one_case ? repeat(&request, read_case(one_case, &recordings), &error) : assess(&request, &error);
     free(recordings.items);
-    if (!summary) return EXIT_FAILURE;
+    if (!summary) return cli_fail(&error);
 
     cli_say_json(summary);
-    const bool named_recorded = suites && (request.suites & (1U << LF_RECORDED_SUITE));
+    const bool named_recorded = suites && lf_has_suite(request.suites, LF_RECORDED_SUITE);
     return !strict || opens_gate(summary, named_recorded) ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 

@@ -3,6 +3,7 @@
 #define LF_CLI_H
 #include "core/base/json.h"
 #include "core/base/memory.h"
+#include "pipeline/listener.h"
 
 enum { EXIT_USAGE = 2 };
 
@@ -81,6 +82,8 @@ void cli_say_json(const json_t *summary);
 const char *cli_and_report(void);
 /* A bar on standard error, if that is a terminal. */
 lf_progress cli_progress(void);
+/* Prints the pipeline's messages as the functions above do. */
+const lf_listener *cli_listener(void);
 
 extern const cli_command cli_build;
 extern const cli_command cli_calibrate;

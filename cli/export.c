@@ -100,9 +100,9 @@ static int run(int argc, char **argv) {
     /* What is plausible on a road says nothing of a scale model. */
     const double scale = model.settings.scale;
     lf_population population;
-    if (!cli_read_drivers(idm, as_fitted || scale != 1, &population, &error)) return cli_fail(&error);
-    const lf_driver fallback = cli_set_fallback(&model, idm, &population);
-    const char *origin = cli_driver_origin(idm, &population);
+    if (!lf_read_drivers(idm, as_fitted || scale != 1, cli_listener(), &population, &error)) return cli_fail(&error);
+    const lf_driver fallback = lf_follow_as_typical(&model, idm, &population);
+    const char *origin = lf_driver_origin(idm, &population);
     lf_population_free(&population);
 
     if (!write_files(&model, &fallback, prefix, self_test, &error)) return cli_fail(&error);

@@ -48,7 +48,7 @@ static int run(int argc, char **argv) {
     if (epochs > 0) settings.epochs = (double)epochs;
 
     lf_population drivers;
-    if (!cli_read_drivers(idm, as_fitted, &drivers, &error)) return cli_fail(&error);
+    if (!lf_read_drivers(idm, as_fitted, cli_listener(), &drivers, &error)) return cli_fail(&error);
 
     const lf_behaviour_job job = {
         .settings = settings,

@@ -127,3 +127,13 @@ lf_progress cli_progress(void) {
     const bool shown = !cli.quiet && isatty(STDERR_FILENO);
     return (lf_progress){.update = shown ? update_bar : NULL};
 }
+
+static void say_text(const char *text) { cli_say("%s", text); }
+
+static void print_error(const lf_error *error) { print_message("error", error->message); }
+
+const lf_listener *cli_listener(void) {
+    static lf_listener listener = {.say = say_text, .warn = cli_warn, .reject = print_error};
+    listener.progress = cli_progress();
+    return &listener;
+}

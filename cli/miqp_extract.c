@@ -1,7 +1,7 @@
 /* laneforge miqp extract: a scenario table from recordings of whole roads. */
 #include "cli/logs.h"
-#include "cli/recordings.h"
 #include "miqp/recorded/extract.h"
+#include "pipeline/recordings.h"
 
 typedef struct {
     double every; /* s; 0 for the drivers' own changes */
@@ -61,7 +61,14 @@ static int run(int argc, char **argv) {
     if (!job.output) return cli_fail(&error);
 
     lf_extract_write_header(job.output);
-    if (!cli_read_recordings(cli.operands, cli.operand_count, &log_options, extract_from, &job)) return EXIT_FAILURE;
+    const lf_recordings_job reading = {
+        .paths = cli.operands,
+        .count = cli.operand_count,
+        .options = log_options,
+        .take = extract_from,
+        .context = &job,
+    };
+    if (!lf_read_recordings(&reading, cli_listener(), &error)) return cli_fail(&error);
     if (!lf_outputs_commit(&outputs, &error)) return cli_fail(&error);
 
     if (job.counts.rows == 0)

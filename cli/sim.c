@@ -146,7 +146,8 @@ static bool load_drivers(simulation *sim, lf_trained *model, lf_error *error) {
     const double scale = sim->vehicle.scale;
     const bool of_scale_model = sim->paths.idm && scale != 1; /* so no plausible road drivers */
     lf_population *drivers = &sim->drivers;
-    if (!cli_read_drivers(sim->paths.idm, sim->as_fitted || of_scale_model, drivers, error)) return false;
+    if (!lf_read_drivers(sim->paths.idm, sim->as_fitted || of_scale_model, cli_listener(), drivers, error))
+        return false;
 
     if (of_scale_model) {
         drivers->typical.idm = lf_idm_scaled(drivers->typical.idm, 1 / scale);

@@ -24,6 +24,7 @@ check_includes calibrate '|logs|core'
 check_includes miqp '|logs|core|runtime'
 check_includes sim '|miqp|logs|core|runtime'
 check_includes learn '|sim|miqp|logs|core|runtime'
+check_includes pipeline '|calibrate|learn|sim|miqp|logs|core|runtime'
 check_includes api '|include|calibrate|learn|logs|miqp|core|runtime'
 if nm -u "$build/liblaneforge.a" | grep -wE 'stdout|stderr|printf|puts|exit|_exit'; then
     echo "only cli/ may print or exit" >&2

@@ -1,5 +1,4 @@
 /* laneforge build: from logs to a header with its evidence. */
-#include "cli/assessing.h"
 #include "cli/build/front.h"
 #include "cli/build/inputs.h"
 #include "cli/build/plan.h"
@@ -8,6 +7,7 @@
 #include "cli/datasets.h"
 #include "cli/logs.h"
 #include "core/base/limits.h"
+#include "pipeline/suites.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -124,20 +124,6 @@ static bool build(build_job *job, lf_error *error) {
     return run_stages(&run, error) && finish(&run, error);
 }
 
-static unsigned read_suites(const char *list) {
-    LF_SCOPED char *names = lf_copy(list);
-    unsigned suites = 0;
-
-    for (char *rest = names; rest;) {
-        const char *name = lf_trim(strsep(&rest, ","));
-        const int suite = lf_find_name(name, lf_suite_names, LF_SUITES);
-        if (suite < 0)
-            cli_usage_error("--suite names '%s'. Use one of: %s.", name, lf_join_names(lf_suite_names, LF_SUITES));
-        suites |= 1U << suite;
-    }
-    return suites;
-}
-
 static int read_and_build(build_job *job, const lf_log_options *log_options) {
     if (build_read_inputs(job, log_options) != EXIT_SUCCESS) return EXIT_FAILURE;
 
@@ -184,7 +170,7 @@ static int run(int argc, char **argv) {
     if (!lf_fit_settings_restrict(&job.fit, job.bounds, job.fixed, &error)) cli_usage_error("%s", error.message);
     if (job.as_fitted) lf_fit_settings_trust(&job.fit);
     job.fit.seed = cli.seed;
-    job.suites = suites ? read_suites(suites) : CLI_ALL_SUITES;
+    if (!lf_read_suites(suites, &job.suites, &error)) cli_usage_error("%s", error.message);
 
     if (!cli_load_recipe((lf_preset)preset, job.config, &job.recipe, &error)) return cli_fail(&error);
     build_choose_sizes(&job, count, steps);

@@ -61,7 +61,7 @@ static bool read_driver(const build_job *job, build_outcome *outcome, lf_error *
     lf_population drivers;
     if (!lf_population_read(idm, as_fitted ? LF_AS_FITTED : LF_PLAUSIBLE_DRIVERS, &drivers, error)) return false;
 
-    outcome->driver = cli_set_fallback(&outcome->model, idm, &drivers);
+    outcome->driver = lf_follow_as_typical(&outcome->model, idm, &drivers);
     outcome->driver_adjusted = drivers.adjusted;
     outcome->driver_of_population = drivers.of_population;
     lf_population_free(&drivers);

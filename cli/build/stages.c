@@ -2,9 +2,9 @@
 #include "cli/build/stages.h"
 
 #include "calibrate/output/output.h"
-#include "cli/assessing.h"
 #include "cli/build/stamps.h"
 #include "core/report/page.h"
+#include "pipeline/assessing.h"
 
 #include <errno.h>
 #include <omp.h>
@@ -131,7 +131,7 @@ bool build_model(const build_job *job, unsigned parts, lf_error *error) {
     return done;
 }
 
-static bool assess_here(const build_job *job, const char *start) {
+static bool assess_here(const build_job *job, const char *start, lf_error *error) {
     const size_t count = job->recordings.count;
     LF_SCOPED char **paths = lf_alloc(count, sizeof *paths);
     for (size_t i = 0; i < count; i++) {
@@ -139,7 +139,7 @@ static bool assess_here(const build_job *job, const char *start) {
         paths[i] = *path == '/' ? lf_copy(path) : lf_join_path(start, path);
     }
 
-    const cli_assessing request = {.model = BUILD_MODEL,
+    const lf_assess_job request = {.model = BUILD_MODEL,
                                    .folder = BUILD_ASSESSMENT,
                                    .idm = build_has_fit(job) ? BUILD_IDM : NULL,
                                    .as_fitted = job->as_fitted,
@@ -149,8 +149,8 @@ static bool assess_here(const build_job *job, const char *start) {
                                    .already_read = job->recordings.items,
                                    .seed = cli.seed,
                                    .report = true,
-                                   .progress = cli_progress()};
-    LF_SCOPED_JSON *assessment = cli_assess_model(&request);
+                                   .listener = *cli_listener()};
+    LF_SCOPED_JSON *assessment = lf_assess_model(&request, error);
 
     for (size_t i = 0; i < count; i++) free(paths[i]);
     return assessment != NULL;
@@ -167,7 +167,6 @@ bool build_assessment(const build_job *job, lf_error *error) {
     if (!start) return LF_FAIL(error, "cannot find the current folder: %s. Run from another.", strerror(errno));
     if (!enter(cli.output, error)) return false;
 
-    const bool assessed = assess_here(job, start);
-    if (!enter(start, error)) return false;
-    return assessed || LF_FAIL(error, "%s: the assessment did not finish, so no header was written.", cli.output);
+    const bool assessed = assess_here(job, start, error);
+    return enter(start, error) && assessed;
 }

@@ -1,22 +1,23 @@
 /* Reads the drivers of --idm, and says how far they can be trusted. */
-#include "cli/drivers.h"
+#include "pipeline/drivers.h"
 
-bool cli_read_drivers(const char *path, bool as_fitted, lf_population *drivers, lf_error *error) {
+bool lf_read_drivers(const char *path, bool as_fitted, const lf_listener *listener, lf_population *drivers,
+                     lf_error *error) {
     if (!lf_population_read(path, as_fitted ? LF_AS_FITTED : LF_PLAUSIBLE_DRIVERS, drivers, error)) return false;
 
     lf_warnings warnings = {0};
     lf_warn_of_drivers(path, drivers, &warnings);
-    cli_warn(&warnings);
+    lf_tell_warnings(listener, &warnings);
     lf_warnings_free(&warnings);
     return true;
 }
 
-const char *cli_driver_origin(const char *path, const lf_population *drivers) {
+const char *lf_driver_origin(const char *path, const lf_population *drivers) {
     if (!path) return "textbook values";
     return drivers->adjusted ? "the fit, within plausible values" : "the fit";
 }
 
-lf_driver cli_set_fallback(lf_trained *model, const char *path, const lf_population *drivers) {
+lf_driver lf_follow_as_typical(lf_trained *model, const char *path, const lf_population *drivers) {
     lf_driver fallback = drivers->typical;
     if (!path) fallback.idm = lf_idm_scaled(fallback.idm, model->settings.scale);
 
