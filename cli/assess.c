@@ -2,6 +2,7 @@
 #include "cli/assessing.h"
 #include "cli/drivers.h"
 #include "pipeline/assessing.h"
+#include "pipeline/assessment_folder.h"
 
 #include <errno.h>
 #include <string.h>
@@ -41,6 +42,8 @@ static lf_case_id read_case(const char *text, const cli_words *recordings) {
 }
 
 static json_t *assess(const lf_assess_job *request, lf_error *error) {
+    if (!lf_check_assessment_folder(request->folder, request->report, error)) return NULL;
+
     json_t *assessment = lf_assess_model(request, error);
     if (!assessment) return NULL;
 
@@ -50,6 +53,8 @@ static json_t *assess(const lf_assess_job *request, lf_error *error) {
 }
 
 static json_t *repeat(const lf_assess_job *request, lf_case_id id, lf_error *error) {
+    if (!lf_check_case_folder(request->folder, id, request->report, error)) return NULL;
+
     json_t *summary = lf_assess_case(request, id, error);
     if (summary) cli_say_case(summary);
     return summary;

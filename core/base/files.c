@@ -113,7 +113,7 @@ bool lf_read_file(const char *path, size_t max_bytes, lf_text *content, lf_error
     return true;
 }
 
-static bool begins_with(const char *path, const char *beginning) {
+bool lf_begins_with(const char *path, const char *beginning) {
     struct stat status;
     if (stat(path, &status) != 0 || !S_ISREG(status.st_mode)) return false;
 
@@ -125,10 +125,20 @@ static bool begins_with(const char *path, const char *beginning) {
     return !*beginning;
 }
 
+bool lf_check_replaceable(const char *folder, const char *name, const char *beginning, lf_error *error) {
+    LF_SCOPED char *path = lf_join_path(folder, name);
+    if (!is_larger_than(path, 0) || lf_begins_with(path, beginning)) return true;
+
+    return LF_FAIL(error,
+                   "%s: laneforge did not write this file, and will not overwrite it. Move it, or choose another "
+                   "place with -o.",
+                   path);
+}
+
 void lf_remove_stale(const char *folder, const char *name, const char *beginning) {
     LF_SCOPED char *path = lf_join_path(folder, name);
     LF_SCOPED char *target = lf_follow_links(path);
-    if (target && begins_with(path, beginning)) unlink(target);
+    if (target && lf_begins_with(path, beginning)) unlink(target);
 }
 
 uint32_t lf_checksum(uint32_t checksum, const void *bytes, size_t count) {

@@ -23,6 +23,10 @@ bool lf_check_not_output(const char *input, const char *folder, const char *name
 bool lf_make_folder(const char *path, lf_error *error);
 bool lf_read_file(const char *path, size_t max_bytes, lf_text *content, lf_error *error);
 
+/* False for anything but a plain file. */
+bool lf_begins_with(const char *path, const char *beginning);
+/* Fails if folder/name holds something that does not begin as our file of that name does. */
+bool lf_check_replaceable(const char *folder, const char *name, const char *beginning, lf_error *error);
 /* Removes a file that an earlier run wrote and this one did not, if it begins as ours do. A link to it stays. */
 void lf_remove_stale(const char *folder, const char *name, const char *beginning);
 

@@ -40,12 +40,18 @@ void lf_page_begin(lf_text *page, const char *title) {
     element(page, "h1", title);
 }
 
+bool lf_page_check_replaceable(const char *folder, lf_error *error) {
+    return lf_check_replaceable(folder, file_name, opening, error);
+}
+
 bool lf_page_commit(lf_text *page, lf_outputs *outputs, const char *folder, lf_error *error) {
     if (!page->length) {
         if (!lf_outputs_commit(outputs, error)) return false;
         lf_remove_stale(folder, file_name, opening);
         return true;
     }
+
+    if (!lf_page_check_replaceable(folder, error)) return false;
 
     lf_text_add(page, "\n<footer>laneforge " LF_VERSION "</footer></body></html>\n");
     return lf_outputs_add(outputs, folder, file_name, page, error) && lf_outputs_commit(outputs, error);

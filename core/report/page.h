@@ -7,6 +7,8 @@ void lf_page_begin(lf_text *page, const char *title);
 /* Commits the outputs with the page as report.html. If the page was never begun, an earlier laneforge report is
  * removed instead, since it no longer matches the data. */
 bool lf_page_commit(lf_text *page, lf_outputs *outputs, const char *folder, lf_error *error);
+/* Fails, as lf_page_commit would, if the folder's report.html is a user's own. For use before long work. */
+bool lf_page_check_replaceable(const char *folder, lf_error *error);
 
 void lf_page_heading(lf_text *page, const char *heading);
 void lf_page_paragraph(lf_text *page, const char *format, ...) LF_PRINTF(2, 3);
