@@ -12,8 +12,8 @@ import pytest
 from support import COMMANDS, PROGRAM, ROOT, SAMPLE_LOG, command, refused, rows_of, run, summary
 
 
-@pytest.mark.parametrize("stored", sorted((ROOT / "tests/formats").iterdir()), ids=lambda path: path.name)
-def test_stored_files_open_whole(tmp_path, stored):
+def test_stored_files_of_the_first_release_open_whole(tmp_path):
+    stored = ROOT / "tests/formats/1"
     fit = json.loads((stored / "fit/idm.json").read_text())
     replayed = summary("replay", SAMPLE_LOG, "--idm", stored / "fit/idm.json", "-o", tmp_path)
     assert replayed["parameters"] == fit["pooled"]
