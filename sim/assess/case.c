@@ -1,15 +1,10 @@
 /* Draws the conditions under which the pilot is promised to work. */
 #include "sim/assess/case.h"
 
-const lf_range lf_stated_delay = {0.1, 0.25}; /* s */
-const lf_range lf_stated_lag = {0.1, 0.4}; /* s */
-const lf_range lf_told_share_of_lag = {0.7, 1.3};
 static const lf_range lane_width_change = {-0.2, 0.2}; /* m */
 static const lf_range bend_acceleration = {-1, 1}; /* m/s^2 */
 static const double least_bend_speed = 10; /* m/s; so no bend's radius is under 100 m */
 enum { BEND_ONE_IN = 3 };
-
-static double draw(lf_random *random, lf_range range) { return lf_uniform(random, range.min, range.max); }
 
 lf_case lf_draw_case(const lf_subject *subject, lf_suite_id suite, size_t number, const lf_case_kind *kind,
                      double top_speed) {
@@ -19,13 +14,13 @@ lf_case lf_draw_case(const lf_subject *subject, lf_suite_id suite, size_t number
 
     lf_conditions *conditions = &drawn.conditions;
     conditions->noise = 1;
-    conditions->delay = draw(random, lf_stated_delay);
-    conditions->lag = draw(random, lf_stated_lag);
-    conditions->stated_lag = conditions->lag * draw(random, lf_told_share_of_lag);
-    conditions->lane_width = problem->lane_width / problem->scale + draw(random, lane_width_change);
+    conditions->delay = lf_draw_within(random, lf_stated_delay);
+    conditions->lag = lf_draw_within(random, lf_stated_lag);
+    conditions->stated_lag = conditions->lag * lf_draw_within(random, lf_told_share_of_lag);
+    conditions->lane_width = problem->lane_width / problem->scale + lf_draw_within(random, lane_width_change);
 
     const double bend_speed = fmax(top_speed, least_bend_speed);
-    const double bend = draw(random, bend_acceleration) / (bend_speed * bend_speed);
+    const double bend = lf_draw_within(random, bend_acceleration) / (bend_speed * bend_speed);
     conditions->curvature = lf_random_below(random, BEND_ONE_IN) == 0 ? bend : 0;
 
     drawn.side = lf_random_below(random, 2) == 0 ? 1 : -1;

@@ -3,7 +3,7 @@
 #define LF_CASE_H
 #include "core/base/random.h"
 #include "logs/recordings/recording.h"
-#include "sim/traffic/ego.h"
+#include "sim/planners/planner.h"
 
 /* All is borrowed. */
 typedef struct {
@@ -26,20 +26,6 @@ typedef enum {
     LF_SUITES
 } lf_suite_id;
 
-typedef struct {
-    double delay; /* s, up to 1; the pilot is told it */
-    double lag; /* s, the actuators' true time constant */
-    double stated_lag; /* s, which the pilot is told; up to 1 */
-    double noise; /* times the usual deviations of the sensors */
-    double lane_width; /* m */
-    double curvature; /* 1/m, all along the road */
-} lf_conditions;
-
-/* The conditions under which the pilot is promised to work. */
-extern const lf_range lf_stated_delay; /* s */
-extern const lf_range lf_stated_lag; /* s */
-extern const lf_range lf_told_share_of_lag;
-
 struct lf_drive;
 
 typedef struct {
@@ -55,7 +41,6 @@ typedef struct {
     bool (*must_avoid)(const struct lf_drive *drive);
     size_t script_size; /* each drive gets this many zeroed bytes */
 
-    bool signal_is_heeded; /* other drivers make room as the vehicle sets out, not only once it is in their lane */
     bool others_are_blind; /* they cannot react, so one that runs into the vehicle may be counted apart */
 } lf_case_kind;
 

@@ -1,10 +1,8 @@
 /* Driving one case: the exported pilot, between the simulator's own sensors and chassis. */
 #ifndef LF_DRIVE_H
 #define LF_DRIVE_H
-#include "runtime/pilot.h"
 #include "sim/assess/checks.h"
-#include "sim/run/episode.h"
-#include "sim/run/vehicle.h"
+#include "sim/run/loop.h"
 
 #define LF_START_S 400.0 /* m along the road, where the vehicle usually starts */
 
@@ -16,15 +14,11 @@ typedef struct lf_drive {
 
     /* `stage` sets these. The road comes with three lanes and the case's conditions. */
     lf_road road;
-    lf_traffic traffic; /* car 0 is the vehicle */
+    lf_loop loop; /* its traffic, set speed and wish; one to a side is withdrawn as the centre crosses the line */
     double duration; /* s; `direct` may change it */
-    double set_speed; /* m/s */
-    lf_wish wish; /* one to a side is withdrawn as the centre crosses the line */
     bool must_change; /* the gap is open, so failing to change lanes fails a check */
 
     /* `direct` may read these. */
-    double time; /* s */
-    lf_bicycle bicycle;
     lf_pilot_command command; /* the last */
     double change_began; /* s, of the first change; INFINITY until then */
 

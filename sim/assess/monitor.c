@@ -26,14 +26,14 @@ static const double slow_envelope = 5; /* m/s^2, and m/s^3 */
 static const double fast_braking_envelope = 3.5; /* m/s^2 */
 static const double fast_jerk_envelope = 2.5; /* m/s^3 */
 
-static const lf_sim_car *ego_of(const lf_drive *drive) { return &drive->traffic.cars[0]; }
+static const lf_sim_car *ego_of(const lf_drive *drive) { return &drive->loop.traffic.cars[0]; }
 
 static void note(lf_monitor *monitor, lf_check_id id, double value) {
     monitor->result.worst[id] = lf_worse_value(&monitor->checks[id], monitor->result.worst[id], value);
 }
 
 static void note_unless_emergency(lf_monitor *monitor, const lf_drive *drive, lf_check_id id, double value) {
-    if (drive->time >= monitor->emergency_ends) note(monitor, id, value);
+    if (drive->loop.time >= monitor->emergency_ends) note(monitor, id, value);
 }
 
 /* In m from its centre to its outermost corner, across the road. */
@@ -43,8 +43,8 @@ static double half_span(const lf_bicycle *bicycle) {
 }
 
 static bool body_is_in(const lf_drive *drive, int lane) {
-    const double offset = drive->bicycle.d.x - lf_lane_centre(&drive->road, lane);
-    return fabs(offset) < drive->road.lane_width / 2 + half_span(&drive->bicycle);
+    const double offset = drive->loop.bicycle.d.x - lf_lane_centre(&drive->road, lane);
+    return fabs(offset) < drive->road.lane_width / 2 + half_span(&drive->loop.bicycle);
 }
 
 /* In m between bumpers, along the vehicle's own line. */
@@ -57,7 +57,7 @@ static double gap_to(const lf_drive *drive, const lf_sim_car *car) {
 static const lf_sim_car *nearest_in(const lf_drive *drive, int lane, int direction) {
     const lf_sim_car *ego = ego_of(drive);
     const lf_sim_car *nearest = NULL;
-    for (const lf_sim_car *car = ego + 1; car < ego + drive->traffic.count; car++) {
+    for (const lf_sim_car *car = ego + 1; car < ego + drive->loop.traffic.count; car++) {
         if ((car->s >= ego->s) != (direction > 0) || lf_is_hidden(car)) continue;
         if (fabs(car->d - lf_lane_centre(&drive->road, lane)) > drive->road.lane_width / 2) continue;
         if (!nearest || gap_to(drive, car) < gap_to(drive, nearest)) nearest = car;
@@ -86,16 +86,16 @@ static bool alarms_lane(const lf_drive *drive, const lf_sim_car *car, int lane, 
 
 static void watch_for_emergency(lf_monitor *monitor, const lf_drive *drive) {
     const lf_sim_car *ego = ego_of(drive);
-    bool alarm = drive->time >= drive->hazard_began;
-    for (const lf_sim_car *car = ego + 1; !alarm && car < ego + drive->traffic.count; car++) {
+    bool alarm = drive->loop.time >= drive->hazard_began;
+    for (const lf_sim_car *car = ego + 1; !alarm && car < ego + drive->loop.traffic.count; car++) {
         alarm = alarms_lane(drive, car, monitor->home, false);
         if (!alarm && monitor->side != 0) alarm = alarms_lane(drive, car, monitor->home + monitor->side, true);
     }
     if (!alarm) return;
 
-    if (drive->time >= monitor->emergency_ends) monitor->emergency_began = drive->time;
-    if (drive->time >= drive->hazard_began) monitor->emergency_began = drive->hazard_began;
-    monitor->emergency_ends = drive->time + emergency_time;
+    if (drive->loop.time >= monitor->emergency_ends) monitor->emergency_began = drive->loop.time;
+    if (drive->loop.time >= drive->hazard_began) monitor->emergency_began = drive->hazard_began;
+    monitor->emergency_ends = drive->loop.time + emergency_time;
 }
 
 static void remember(double *history, double newest) {
@@ -109,7 +109,7 @@ static double envelope(double speed, double when_fast) {
 }
 
 static void measure_comfort(lf_monitor *monitor, const lf_drive *drive) {
-    const lf_bicycle *bicycle = &drive->bicycle;
+    const lf_bicycle *bicycle = &drive->loop.bicycle;
     const double sideways = bicycle->d.a - bicycle->acceleration * sin(bicycle->relative_heading);
     remember(monitor->lateral_acceleration, sideways);
     remember(monitor->acceleration, bicycle->acceleration);
@@ -125,13 +125,13 @@ static void measure_comfort(lf_monitor *monitor, const lf_drive *drive) {
                           fmax(braking, 0) / envelope(bicycle->speed, fast_braking_envelope));
     note_unless_emergency(monitor, drive, LF_CHECK_JERK, fmax(jerk, 0) / envelope(bicycle->speed, fast_jerk_envelope));
 
-    monitor->top_speed = fmax(monitor->top_speed, drive->set_speed);
+    monitor->top_speed = fmax(monitor->top_speed, drive->loop.set_speed);
     note_unless_emergency(monitor, drive, LF_CHECK_SPEED, fmax(bicycle->speed - monitor->top_speed, 0));
 }
 
 static double wanted_gap(const lf_drive *drive) {
     const lf_miqp_settings *rules = &drive->subject->vehicle.problem;
-    return rules->min_gap / rules->scale + rules->headway * drive->bicycle.speed;
+    return rules->min_gap / rules->scale + rules->headway * drive->loop.bicycle.speed;
 }
 
 static void follow_states(lf_monitor *monitor, const lf_drive *drive) {
@@ -150,7 +150,7 @@ static void follow_states(lf_monitor *monitor, const lf_drive *drive) {
     if (was_on_path && state != LF_PILOT_CHANGING && !in_lane) monitor->result.changes_given_up++;
     if (in_lane) monitor->side = 0;
 
-    const bool settles = in_lane && drive->bicycle.speed > least_settling_speed;
+    const bool settles = in_lane && drive->loop.bicycle.speed > least_settling_speed;
     monitor->settled_time = settles ? monitor->settled_time + LF_DT : 0;
 }
 
@@ -160,7 +160,7 @@ static double critical_distance(const lf_drive *drive, const lf_sim_car *followe
     const double closing = fmax(follower->v - ego_of(drive)->v, 0);
     const double braking = rules->follower_braking / rules->scale;
     return rules->follower_reaction * closing + closing * closing / (2 * braking) +
-           rules->follower_headway * drive->bicycle.speed;
+           rules->follower_headway * drive->loop.bicycle.speed;
 }
 
 static void measure_follower(lf_monitor *monitor, const lf_drive *drive, double offset) {
@@ -191,7 +191,7 @@ static void measure_headway(lf_monitor *monitor, const lf_drive *drive) {
 }
 
 static void measure_lanes(lf_monitor *monitor, const lf_drive *drive) {
-    const double d = drive->bicycle.d.x;
+    const double d = drive->loop.bicycle.d.x;
     const int lane = lf_lane_at(&drive->road, d);
     if (lane != monitor->home && !body_is_in(drive, monitor->home)) {
         monitor->home = lane;
@@ -201,7 +201,7 @@ static void measure_lanes(lf_monitor *monitor, const lf_drive *drive) {
     }
 
     const double offset = d - lf_lane_centre(&drive->road, monitor->home);
-    note(monitor, LF_CHECK_ROAD, lf_road_edge(&drive->road) - fabs(d) - half_span(&drive->bicycle));
+    note(monitor, LF_CHECK_ROAD, lf_road_edge(&drive->road) - fabs(d) - half_span(&drive->loop.bicycle));
     if (monitor->settled_time > settling_time) note(monitor, LF_CHECK_CENTRING, fabs(offset));
 
     measure_follower(monitor, drive, offset);
@@ -210,12 +210,12 @@ static void measure_lanes(lf_monitor *monitor, const lf_drive *drive) {
 
 static void measure_clearance(lf_monitor *monitor, const lf_drive *drive) {
     const lf_sim_car *ego = ego_of(drive);
-    for (const lf_sim_car *car = ego + 1; car < ego + drive->traffic.count; car++) {
+    for (const lf_sim_car *car = ego + 1; car < ego + drive->loop.traffic.count; car++) {
         /* Even turned, neither reaches further along the road than its length. */
         const double apart = fabs(car->s - ego->s);
         if (apart > clearance_reach || apart - ego->length - car->length > monitor->result.clearance) continue;
 
-        const double clearance = lf_box_distance(lf_bicycle_box(&drive->bicycle), lf_car_box(&drive->road, car));
+        const double clearance = lf_box_distance(lf_bicycle_box(&drive->loop.bicycle), lf_car_box(&drive->road, car));
         monitor->result.clearance = fmin(monitor->result.clearance, clearance);
         if (clearance <= 0) monitor->collided_with = car;
     }
@@ -226,7 +226,7 @@ lf_monitor lf_monitor_begin(const lf_drive *drive) {
     const int home = lf_lane_at(&drive->road, ego->d);
     lf_monitor monitor = {
         .result.clearance = INFINITY,
-        .top_speed = drive->bicycle.speed,
+        .top_speed = drive->loop.bicycle.speed,
         .emergency_began = INFINITY,
         .home = home,
         .over_the_line = fabs(ego->d - lf_lane_centre(&drive->road, home)) > (drive->road.lane_width - ego->width) / 2,
@@ -242,7 +242,7 @@ lf_monitor lf_monitor_begin(const lf_drive *drive) {
 
 void lf_monitor_tick(lf_monitor *monitor, const lf_drive *drive) {
     monitor->ticks++;
-    monitor->speed_sum += drive->bicycle.speed;
+    monitor->speed_sum += drive->loop.bicycle.speed;
 
     follow_states(monitor, drive);
     watch_for_emergency(monitor, drive);
@@ -272,7 +272,7 @@ bool lf_monitor_was_struck(const lf_monitor *monitor, const lf_drive *drive) {
 lf_case_result lf_monitor_end(lf_monitor *monitor, const lf_drive *drive, lf_collision collision) {
     lf_case_result *result = &monitor->result;
     result->collision = collision;
-    result->duration = drive->time;
+    result->duration = drive->loop.time;
     result->mean_speed = monitor->speed_sum / (double)monitor->ticks;
 
     note(monitor, LF_CHECK_COLLISION, collision == LF_AT_FAULT ? 1 : 0);

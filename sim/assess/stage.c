@@ -6,8 +6,8 @@ static const double hiding_place = -1e6; /* m along the road */
 static const double least_desired_speed = 0.01; /* m/s; the IDM divides by it */
 
 static lf_sim_car *add(lf_drive *drive, lf_sim_car car) {
-    LF_APPEND(drive->traffic.cars, drive->traffic.count, car);
-    return &drive->traffic.cars[drive->traffic.count - 1];
+    LF_APPEND(drive->loop.traffic.cars, drive->loop.traffic.count, car);
+    return &drive->loop.traffic.cars[drive->loop.traffic.count - 1];
 }
 
 lf_sim_car *lf_stage_vehicle(lf_drive *drive, int lane, double speed) {
@@ -19,7 +19,7 @@ lf_sim_car *lf_stage_vehicle(lf_drive *drive, int lane, double speed) {
 }
 
 lf_sim_car *lf_stage_car(lf_drive *drive, int lane, double x, double speed, lf_car_kind kind) {
-    lf_sim_car car = lf_car_in_lane(&drive->road, lane, drive->traffic.cars[0].s + x, speed, kind);
+    lf_sim_car car = lf_car_in_lane(&drive->road, lane, drive->loop.traffic.cars[0].s + x, speed, kind);
     car.idm.v0 = fmax(speed, least_desired_speed);
     return add(drive, car);
 }
@@ -29,7 +29,7 @@ double lf_x_at_gap(const lf_drive *drive, double gap, double length) {
 }
 
 void lf_move_scripted(const lf_drive *drive, lf_sim_car *car) {
-    if (drive->time == 0 || lf_is_hidden(car)) return;
+    if (drive->loop.time == 0 || lf_is_hidden(car)) return;
 
     car->s += lf_advance(&car->v, car->a, LF_DT);
     if (car->v == 0) car->a = fmax(car->a, 0);

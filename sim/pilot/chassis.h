@@ -10,12 +10,12 @@ typedef struct {
 } lf_actuation;
 
 typedef struct {
-    double lag; /* s, the actuators' time constant */
-    double stated_lag; /* s, which is all that the pilot is told */
-    lf_actuation now;
+    lf_actuation now; /* what the actuators deliver */
 } lf_chassis;
 
-lf_chassis lf_chassis_for(const lf_sim_view *view, lf_sensing sensing, lf_random *random);
-/* Holds a command for one tick, and returns the mean of what the actuators deliver in it. */
-lf_actuation lf_chassis_respond(lf_chassis *chassis, const lf_ego *vehicle, lf_actuation command);
+/* It begins by following the road. */
+lf_chassis lf_chassis_for(const lf_sim_view *view);
+/* Returns the mean over the coming tick. */
+lf_actuation lf_chassis_respond(lf_chassis *chassis, const lf_conditions *conditions, const lf_ego *vehicle,
+                                lf_actuation command);
 #endif

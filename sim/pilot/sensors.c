@@ -12,10 +12,6 @@ static const double ego_speed_noise = 0.05; /* m/s */
 static const double ego_y_noise = 0.04; /* m */
 static const double ego_heading_noise = 0.002; /* rad */
 
-static const double shortest_delay = 0.1; /* s */
-static const double longest_delay = 0.25; /* s */
-static const double range_ahead = 150; /* m */
-static const double range_behind = 100; /* m */
 static const double dropout_chance = 0.01; /* for each object in each tick */
 enum { LONGEST_DROPOUT = 3 }; /* ticks */
 
@@ -62,14 +58,15 @@ static lf_true_state recall(const lf_sensed_car *car, double delay) {
 }
 
 static double blur(lf_sensors *sensors, double value, double deviation) {
-    return sensors->sensing == LF_REAL_SENSING ? value + sensors->noise * deviation * lf_normal(&sensors->random)
-                                               : value;
+    return sensors->sensing == LF_REAL_SENSING
+               ? value + sensors->conditions->noise * deviation * lf_normal(&sensors->random)
+               : value;
 }
 
 /* Also runs the car's dropouts. */
 static bool detects(lf_sensors *sensors, lf_sensed_car *car, double x) {
     if (sensors->sensing == LF_EXACT_SENSING) return true;
-    if (x > range_ahead || x < -range_behind) return false;
+    if (x > LF_SENSING_RANGE || x < -LF_RANGE_BEHIND) return false;
 
     if (car->hidden_ticks == 0 && lf_uniform(&sensors->random, 0, 1) < dropout_chance)
         car->hidden_ticks = 1 + (int)lf_random_below(&sensors->random, LONGEST_DROPOUT);
@@ -92,7 +89,7 @@ static int sense_cars(lf_sensors *sensors, const lf_sim_view *view) {
 
     int count = 0;
     for (size_t i = 1; i < view->traffic->count; i++) {
-        const lf_true_state seen = recall(&sensors->cars[i], sensors->delay);
+        const lf_true_state seen = recall(&sensors->cars[i], sensors->conditions->delay);
         const double x = stretch * (seen.s - ego->s);
         if (!detects(sensors, &sensors->cars[i], x)) continue;
 
@@ -149,14 +146,12 @@ static lf_pilot_input sense_ego(lf_sensors *sensors, const lf_sim_view *view) {
     };
 }
 
-lf_sensors lf_sensors_for(const lf_sim_view *view, lf_sensing sensing, lf_random random) {
+lf_sensors lf_sensors_for(const lf_sim_view *view, lf_sensing sensing) {
     const size_t count = view->traffic->count;
-    const double delay = sensing == LF_REAL_SENSING ? lf_uniform(&random, shortest_delay, longest_delay) : 0;
     return (lf_sensors){
         .sensing = sensing,
-        .delay = delay,
-        .noise = 1,
-        .random = random,
+        .conditions = view->conditions,
+        .random = view->noise,
         .cars = lf_alloc(count, sizeof(lf_sensed_car)),
         .objects = lf_alloc(count + LF_MAX_LANES, sizeof(lf_object)),
     };
@@ -164,8 +159,8 @@ lf_sensors lf_sensors_for(const lf_sim_view *view, lf_sensing sensing, lf_random
 
 lf_pilot_input lf_sense(lf_sensors *sensors, const lf_sim_view *view, double stop_gap) {
     for (size_t i = 0; i < view->traffic->count; i++)
-        remember(&sensors->cars[i], sight(view, i), sensors->delay, view->time == 0);
-    sensors->ego = recall(&sensors->cars[0], sensors->delay);
+        remember(&sensors->cars[i], sight(view, i), sensors->conditions->delay, view->time == 0);
+    sensors->ego = recall(&sensors->cars[0], sensors->conditions->delay);
 
     lf_pilot_input input = sense_ego(sensors, view);
     input.objects = sensors->objects;

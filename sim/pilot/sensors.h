@@ -22,8 +22,7 @@ typedef struct {
 
 typedef struct {
     lf_sensing sensing;
-    double delay; /* s; up to 1, and fixed from the first tick on */
-    double noise; /* times the usual deviations */
+    const lf_conditions *conditions; /* borrowed; the delay is fixed from the first tick on */
     lf_random random;
     lf_sensed_car *cars; /* in the traffic's order */
     lf_object *objects;
@@ -31,7 +30,7 @@ typedef struct {
     int lane; /* that its y is measured from */
 } lf_sensors;
 
-lf_sensors lf_sensors_for(const lf_sim_view *view, lf_sensing sensing, lf_random random);
+lf_sensors lf_sensors_for(const lf_sim_view *view, lf_sensing sensing);
 /* Call once in each tick. The input is in the vehicle's own metres, and holds until the next call. A car's id is its
  * place in the traffic. A requested stop is a standing object in each lane, `stop_gap` m past the vehicle's place of
  * rest, with a negative id. */

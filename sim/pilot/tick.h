@@ -9,7 +9,6 @@ typedef struct lf_pilot_tick {
     const lf_pilot *pilot; /* for its path and settings */
     lf_pilot_input input;
     lf_pilot_command command;
-    bool begins_change;
     double lag; /* s, the true one */
     double path_s; /* m at full size; where the path's x is 0 */
     double path_d; /* and its y */

@@ -2,6 +2,8 @@
 #ifndef LF_SIM_PLANNER_H
 #define LF_SIM_PLANNER_H
 #include "runtime/behaviour.h"
+#include "runtime/pilot.h"
+#include "sim/pilot/conditions.h"
 #include "sim/traffic/traffic.h"
 
 typedef enum { LF_AGILE, LF_MODERATE, LF_CONSERVATIVE, LF_STYLES } lf_style;
@@ -24,7 +26,9 @@ typedef struct {
     double heading; /* rad against the road */
     double time; /* s */
     double desired_speed; /* m/s; lowered ahead of bends */
+    lf_wish wish; /* only the pilot heeds it */
     double stop_at; /* m; where it has been asked to stop, or INFINITY */
+    const lf_conditions *conditions;
     lf_random noise; /* the start of a stream that is the episode's own, and apart from its traffic's */
     const struct lf_pilot_tick *pilot; /* for watchers: what the pilot does in this tick, or NULL */
 } lf_sim_view;
@@ -44,9 +48,12 @@ typedef struct {
     bool failed; /* it found no trajectory, and is braking or following instead */
     size_t candidates; /* trajectories costed in this tick */
 
-    /* The pilot has its own controller. If `pilot` is set, `acceleration` and `curvature` drive the car directly. */
-    const struct lf_pilot_tick *pilot;
+    /* With a controller of its own, a planner sends `acceleration` and `curvature` straight to the chassis. */
+    bool actuates;
     double curvature; /* 1/m */
+    int signal; /* LF_LEFT, LF_RIGHT, or 0 */
+    bool begins_change;
+    const struct lf_pilot_tick *pilot; /* for watchers; NULL from any other planner */
 } lf_plan;
 
 /* A choice of the hybrid planner. */

@@ -1,7 +1,7 @@
 /* One seeded episode, and its scores. */
 #ifndef LF_EPISODE_H
 #define LF_EPISODE_H
-#include "sim/planners/planner.h"
+#include "sim/run/loop.h"
 #include "sim/traffic/script.h"
 
 /* All is borrowed. */
@@ -46,12 +46,6 @@ typedef struct {
 static inline bool lf_crashed(const lf_outcome *outcome) {
     return outcome->of[LF_COLLIDED] > 0 || outcome->of[LF_LEFT_ROAD] > 0;
 }
-
-/* Sees the state before each tick, and the last one. `watch` may be NULL. */
-typedef struct {
-    void (*watch)(void *context, const lf_sim_view *view, lf_box ego);
-    void *context;
-} lf_watcher;
 
 /* The start depends only on the world and `index`. A crash ends the episode. */
 lf_outcome lf_run_episode(const lf_world *world, uint64_t index, const lf_sim_planner *planner,

@@ -98,8 +98,8 @@ static void update_frenet_state(lf_bicycle *car, const lf_road *road, double dis
 
 void lf_bicycle_track(lf_bicycle *bicycle, const lf_road *road, const lf_plan *plan) {
     const double road_curvature = parallel_curvature(bicycle, road);
-    steer(bicycle, plan->pilot ? plan->curvature : pursuit_curvature(bicycle, plan, road_curvature));
-    const double acceleration = plan->pilot ? plan->acceleration : control_speed(bicycle, road, plan);
+    steer(bicycle, plan->actuates ? plan->curvature : pursuit_curvature(bicycle, plan, road_curvature));
+    const double acceleration = plan->actuates ? plan->acceleration : control_speed(bicycle, road, plan);
 
     const double curvature = tan(bicycle->steering) / wheelbase(bicycle);
     const double distance = drive_arc(bicycle, acceleration, curvature);

@@ -38,10 +38,10 @@ static void stage_wish(lf_drive *drive, double waiting) {
 static void direct(lf_drive *drive) {
     lf_move_all_scripted(drive);
 
-    const bool first_in_new_lane = drive->traffic.cars[0].lane == LF_NEW_LANE && !*(bool *)drive->script;
+    const bool first_in_new_lane = drive->loop.traffic.cars[0].lane == LF_NEW_LANE && !*(bool *)drive->script;
     if (!first_in_new_lane) return;
     *(bool *)drive->script = true;
-    drive->duration = drive->time + lf_change_duration(drive->subject) / 2 + after_change;
+    drive->duration = drive->loop.time + lf_change_duration(drive->subject) / 2 + after_change;
 }
 
 static void stage_overtake(lf_drive *drive) {
@@ -137,7 +137,7 @@ static void stage_stopped(lf_drive *drive) {
     const double spacing = LF_CAR_LENGTH + comfortable_time_gap * given->other_speed;
     stage_wish(drive, long_patience);
     const double most = easy_stopping_speed(drive->subject);
-    drive->set_speed = lf_clamp(drive->set_speed, most / 2, most);
+    drive->loop.set_speed = lf_clamp(drive->loop.set_speed, most / 2, most);
     lf_stage_at_gap(drive, lf_old_lane(given), given->gap, 0, LF_MOVED_FROM_OUTSIDE);
 
     for (int place = 0; place < QUEUE_CARS; place++)
@@ -156,7 +156,7 @@ static void draw_stopped(const lf_subject *subject, double share, lf_case *drawn
 static void stage_withdrawn(lf_drive *drive) { stage_wish(drive, after_change); }
 
 static void direct_withdrawn(lf_drive *drive) {
-    if (drive->time >= drive->change_began + drive->given->timing) drive->wish = LF_WISH_KEEP;
+    if (drive->loop.time >= drive->change_began + drive->given->timing) drive->loop.wish = LF_WISH_KEEP;
 }
 
 static void draw_withdrawn(const lf_subject *subject, double share, lf_case *drawn) {

@@ -33,5 +33,5 @@ lf_sim_car *lf_stage_ahead(lf_drive *drive, int lane, double gap, double speed);
 /* The vehicle behind a leader at its own speed. The case's `gap` is a share of the steady one. */
 void lf_stage_following(lf_drive *drive, double duration);
 
-static inline bool lf_has_reached(const lf_drive *drive, double time) { return drive->time > time - LF_DT / 2; }
+static inline bool lf_has_reached(const lf_drive *drive, double time) { return drive->loop.time > time - LF_DT / 2; }
 #endif

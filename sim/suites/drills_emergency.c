@@ -11,11 +11,11 @@ static const double rule_reaction = 0.35; /* s */
 
 static const double cut_out_clearance = 1; /* m by which the leader misses the stopped car */
 
-static void declare_hazard(lf_drive *drive) { drive->hazard_began = fmin(drive->hazard_began, drive->time); }
+static void declare_hazard(lf_drive *drive) { drive->hazard_began = fmin(drive->hazard_began, drive->loop.time); }
 
 /* A hazard beyond the sensors' range begins as it comes within it. */
 static void declare_in_range(lf_drive *drive, const lf_sim_car *car) {
-    if (car->s - drive->traffic.cars[0].s <= LF_SENSING_RANGE) declare_hazard(drive);
+    if (car->s - drive->loop.traffic.cars[0].s <= LF_SENSING_RANGE) declare_hazard(drive);
 }
 
 static void set_out(lf_sim_car *car, int goal, double lateral_speed) {
@@ -33,7 +33,7 @@ static void stage_braking_leader(lf_drive *drive) {
 }
 
 static void direct_braking_leader(lf_drive *drive) {
-    lf_sim_car *leader = &drive->traffic.cars[OTHER];
+    lf_sim_car *leader = &drive->loop.traffic.cars[OTHER];
     lf_move_scripted(drive, leader);
     if (!lf_has_reached(drive, LF_DRILL_LEAD_IN)) return;
 
@@ -55,7 +55,7 @@ static void stage_stopped_car(lf_drive *drive) {
     lf_stage_ahead(drive, LF_DRILL_LANE, given->gap * given->speed, 0);
 }
 
-static void direct_stopped_car(lf_drive *drive) { declare_in_range(drive, &drive->traffic.cars[OTHER]); }
+static void direct_stopped_car(lf_drive *drive) { declare_in_range(drive, &drive->loop.traffic.cars[OTHER]); }
 
 const lf_case_kind lf_stopped_car_drill = {
     .name = "stopped_car",
@@ -95,7 +95,7 @@ static void stage_cut_out(lf_drive *drive) {
 static void direct_cut_out(lf_drive *drive) {
     const lf_case *given = drive->given;
     cut_out *script = drive->script;
-    lf_sim_car *cars = drive->traffic.cars;
+    lf_sim_car *cars = drive->loop.traffic.cars;
     lf_move_scripted(drive, &cars[OTHER]);
 
     if (!script->has_set_out && lf_has_reached(drive, LF_DRILL_LEAD_IN)) {
@@ -133,7 +133,7 @@ static void stage_cut_in(lf_drive *drive) {
 }
 
 static void direct_cut_in(lf_drive *drive) {
-    lf_sim_car *car = &drive->traffic.cars[OTHER];
+    lf_sim_car *car = &drive->loop.traffic.cars[OTHER];
     lf_move_scripted(drive, car);
     if (!lf_has_reached(drive, LF_DRILL_LEAD_IN) || isfinite(drive->hazard_began)) return;
 

@@ -12,7 +12,7 @@ enum { NEIGHBOURS = 4 }; /* that the vehicle passes on a bend */
 static const double bend_time = 25; /* s */
 
 static void move_all(lf_drive *drive) {
-    for (size_t i = 1; i < drive->traffic.count; i++) lf_move_scripted(drive, &drive->traffic.cars[i]);
+    for (size_t i = 1; i < drive->loop.traffic.count; i++) lf_move_scripted(drive, &drive->loop.traffic.cars[i]);
 }
 
 static void stage_approach(lf_drive *drive) {
@@ -38,7 +38,7 @@ static void stage_slowing_leader(lf_drive *drive) {
 }
 
 static void direct_slowing_leader(lf_drive *drive) {
-    lf_sim_car *leader = &drive->traffic.cars[LEADER];
+    lf_sim_car *leader = &drive->loop.traffic.cars[LEADER];
     lf_move_scripted(drive, leader);
     leader->a = lf_has_reached(drive, LF_DRILL_LEAD_IN) && leader->v > 0 ? -drive->given->severity : 0;
 }
@@ -58,10 +58,10 @@ static void stage_stop_and_go(lf_drive *drive) { lf_stage_following(drive, WAVES
 /* A wave is: hold the speed, slow to a stop, stand, and speed up again. */
 static void direct_stop_and_go(lf_drive *drive) {
     const lf_case *given = drive->given;
-    lf_sim_car *leader = &drive->traffic.cars[LEADER];
+    lf_sim_car *leader = &drive->loop.traffic.cars[LEADER];
     lf_move_scripted(drive, leader);
 
-    const double phase = fmod(drive->time, wave_time(given));
+    const double phase = fmod(drive->loop.time, wave_time(given));
     const bool stops = phase > pause_time && phase < 2 * pause_time + slowing_time(given);
     const double wanted = stops ? 0 : given->speed;
     leader->a = lf_clamp((wanted - leader->v) / LF_DT, -given->severity, given->severity);

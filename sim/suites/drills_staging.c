@@ -16,8 +16,8 @@ double lf_drill_steady_gap(const lf_subject *subject, double speed) {
 }
 
 void lf_begin_drill(lf_drive *drive, double set_speed, double duration) {
-    drive->wish = LF_WISH_KEEP;
-    drive->set_speed = set_speed;
+    drive->loop.wish = LF_WISH_KEEP;
+    drive->loop.set_speed = set_speed;
     drive->duration = duration;
     lf_stage_vehicle(drive, LF_DRILL_LANE, drive->given->speed);
 }

@@ -61,7 +61,7 @@ static void stage_intruder(lf_drive *drive) {
 }
 
 static bool is_at_line(const lf_drive *drive) {
-    const lf_sim_car *ego = &drive->traffic.cars[0];
+    const lf_sim_car *ego = &drive->loop.traffic.cars[0];
     return fabs(ego->d - lf_lane_centre(&drive->road, LF_NEW_LANE)) < (drive->road.lane_width + ego->width) / 2;
 }
 
@@ -70,32 +70,32 @@ static bool hazard_begins(lf_drive *drive, bool at_once) {
     lf_move_all_scripted(drive);
     if (isfinite(drive->hazard_began) || !isfinite(drive->change_began)) return false;
 
-    drive->duration = drive->time + aftermath;
-    if (!at_once && drive->time < drive->change_began + drive->given->timing) return false;
+    drive->duration = drive->loop.time + aftermath;
+    if (!at_once && drive->loop.time < drive->change_began + drive->given->timing) return false;
 
-    drive->hazard_began = drive->time;
+    drive->hazard_began = drive->loop.time;
     return true;
 }
 
 static void direct_leader(lf_drive *drive) {
-    if (hazard_begins(drive, false)) drive->traffic.cars[LEADER].a = -drive->given->severity;
+    if (hazard_begins(drive, false)) drive->loop.traffic.cars[LEADER].a = -drive->given->severity;
 }
 
 static void direct_target(lf_drive *drive) {
-    if (hazard_begins(drive, false)) drive->traffic.cars[TARGET].a = -drive->given->severity;
+    if (hazard_begins(drive, false)) drive->loop.traffic.cars[TARGET].a = -drive->given->severity;
 }
 
 /* It closes the gap on purpose, and becomes an ordinary driver only a while after the vehicle is in its lane. */
 static void direct_follower(lf_drive *drive) {
     script *self = drive->script;
-    lf_sim_car *follower = &drive->traffic.cars[FOLLOWER];
+    lf_sim_car *follower = &drive->loop.traffic.cars[FOLLOWER];
     if (hazard_begins(drive, false)) follower->a = drive->given->severity;
-    if (self->reached_lane == 0 && is_at_line(drive)) self->reached_lane = drive->time;
-    if (follower->kind != LF_MOVED_FROM_OUTSIDE || drive->time < drive->hazard_began) return;
+    if (self->reached_lane == 0 && is_at_line(drive)) self->reached_lane = drive->loop.time;
+    if (follower->kind != LF_MOVED_FROM_OUTSIDE || drive->loop.time < drive->hazard_began) return;
 
-    const bool has_noticed = self->reached_lane > 0 && drive->time >= self->reached_lane + noticing_time &&
-                             drive->time >= drive->hazard_began + noticing_time;
-    if (has_noticed || drive->time >= drive->hazard_began + speeding_time) {
+    const bool has_noticed = self->reached_lane > 0 && drive->loop.time >= self->reached_lane + noticing_time &&
+                             drive->loop.time >= drive->hazard_began + noticing_time;
+    if (has_noticed || drive->loop.time >= drive->hazard_began + speeding_time) {
         follower->kind = LF_LANE_KEEPER;
         follower->idm.v0 = follower->v;
     }
@@ -103,15 +103,15 @@ static void direct_follower(lf_drive *drive) {
 
 /* Its driver looks ahead, so it does not run into the back of a vehicle that has been in front of it for a while. */
 static void heed_vehicle_ahead(const lf_drive *drive, lf_sim_car *intruder) {
-    const lf_sim_car *ego = &drive->traffic.cars[0];
-    const bool has_noticed = drive->time >= drive->hazard_began + noticing_time;
+    const lf_sim_car *ego = &drive->loop.traffic.cars[0];
+    const bool has_noticed = drive->loop.time >= drive->hazard_began + noticing_time;
     const bool follows = has_noticed && is_at_line(drive) && lf_gap_between(intruder, ego) > 0;
     intruder->a = follows ? lf_clamp(lf_following_acceleration(&intruder->idm, intruder, ego), -intruder->idm.b, 0) : 0;
 }
 
 /* Nobody steers into a lane where a vehicle is plainly alongside, so it sets out by the time ours reaches the line. */
 static void direct_intruder(lf_drive *drive) {
-    lf_sim_car *intruder = &drive->traffic.cars[INTRUDER];
+    lf_sim_car *intruder = &drive->loop.traffic.cars[INTRUDER];
     const bool begins = hazard_begins(drive, is_at_line(drive));
 
     /* Once it is there, it looks where it is going. */

@@ -69,8 +69,8 @@ static void fill_lane(lf_drive *drive, int lane, int way) {
 static void stage_keeping(lf_drive *drive) {
     drive->road.lanes = 2 + (int)lf_random_below(&drive->random, 3);
     drive->duration = drive_time;
-    drive->set_speed = drive->subject->vehicle.desired_speed;
-    drive->wish = LF_WISH_KEEP;
+    drive->loop.set_speed = drive->subject->vehicle.desired_speed;
+    drive->loop.wish = LF_WISH_KEEP;
 
     lf_stage_vehicle(drive, (int)lf_random_below(&drive->random, (size_t)drive->road.lanes - 1), drive->given->speed);
     for (int lane = 0; lane < drive->road.lanes; lane++) {
@@ -81,7 +81,7 @@ static void stage_keeping(lf_drive *drive) {
 
 static void stage_choosing(lf_drive *drive) {
     stage_keeping(drive);
-    drive->wish = LF_WISH_AUTO;
+    drive->loop.wish = LF_WISH_AUTO;
 }
 
 static const lf_case_kind choosing = {

@@ -74,9 +74,9 @@ static void stage(lf_drive *drive) {
 
     drive->road.lanes = place->lanes;
     drive->duration = place->last->time - place->first->time;
-    drive->set_speed = fmax(drive->subject->vehicle.desired_speed, given->speed);
-    drive->wish = LF_WISH_AUTO;
-    if (place->side != 0) drive->wish = place->side > 0 ? LF_WISH_LEFT : LF_WISH_RIGHT;
+    drive->loop.set_speed = fmax(drive->subject->vehicle.desired_speed, given->speed);
+    drive->loop.wish = LF_WISH_AUTO;
+    if (place->side != 0) drive->loop.wish = place->side > 0 ? LF_WISH_LEFT : LF_WISH_RIGHT;
 
     lf_stage_vehicle(drive, place->first->lane - place->right_lane, given->speed);
     cast_extras(drive, script);
@@ -88,14 +88,14 @@ static bool is_in_change(const lf_drive *drive) {
 
 /* During a change, the lanes beside count too. */
 static bool is_in_line(const lf_drive *drive, const lf_sim_car *car) {
-    const lf_sim_car *own = drive->traffic.cars;
+    const lf_sim_car *own = drive->loop.traffic.cars;
     const double reach = lf_mean_width(own, car) + side_margin + (is_in_change(drive) ? drive->road.lane_width : 0);
     return fabs(car->d - own->d) < reach;
 }
 
 /* Real sensors would have seen it coming, so a track may not begin where the vehicle could no longer answer it. */
 static bool appears_in_the_way(const lf_drive *drive, const lf_sim_car *car) {
-    const lf_sim_car *own = drive->traffic.cars;
+    const lf_sim_car *own = drive->loop.traffic.cars;
     const double braking = drive->subject->vehicle.braking;
     if (!is_in_line(drive, car)) return false;
 
@@ -104,7 +104,7 @@ static bool appears_in_the_way(const lf_drive *drive, const lf_sim_car *car) {
 
 /* It is first seen where ordinary braking is too little, at the start too, or where it spoils a change under way. */
 static bool startles(const lf_drive *drive, const lf_sim_car *car) {
-    const lf_sim_car *own = drive->traffic.cars;
+    const lf_sim_car *own = drive->loop.traffic.cars;
     if (!is_in_line(drive, car)) return false;
     if (car->s > own->s && lf_is_too_near(own, car, ordinary_braking)) return true;
     if (!is_in_change(drive)) return false;
@@ -116,7 +116,7 @@ static bool startles(const lf_drive *drive, const lf_sim_car *car) {
 
 /* Past the last place where anybody was recorded in a lane, it may have ended, and its traffic is unknown. */
 static bool is_past_the_edge(const lf_drive *drive, const lf_place *place) {
-    const lf_sim_car *own = drive->traffic.cars;
+    const lf_sim_car *own = drive->loop.traffic.cars;
     const lf_carriageway *road = &place->recording->carriageways[place->driver->carriageway];
     const lf_recorded_lane *lane = &road->lanes[place->right_lane + lf_lane_at(&drive->road, own->d)];
     return own->s - LF_START_S + place->first->s > lane->last_s;
@@ -124,18 +124,19 @@ static bool is_past_the_edge(const lf_drive *drive, const lf_place *place) {
 
 static void direct(lf_drive *drive) {
     replay *script = drive->script;
-    for (size_t i = 1; i < drive->traffic.count; i++) {
+    for (size_t i = 1; i < drive->loop.traffic.count; i++) {
         extra *one = &script->extras[i - 1];
-        lf_sim_car *car = &drive->traffic.cars[i];
+        lf_sim_car *car = &drive->loop.traffic.cars[i];
 
-        const bool recorded = lf_replayed_car(&script->place, one->vehicle, drive->time, car);
-        const bool is_new = !one->shown || drive->time == 0;
+        const bool recorded = lf_replayed_car(&script->place, one->vehicle, drive->loop.time, car);
+        const bool is_new = !one->shown || drive->loop.time == 0;
         one->shown = recorded && (one->shown || !appears_in_the_way(drive, car));
-        if (one->shown && is_new && startles(drive, car)) drive->hazard_began = fmin(drive->hazard_began, drive->time);
+        if (one->shown && is_new && startles(drive, car))
+            drive->hazard_began = fmin(drive->hazard_began, drive->loop.time);
         if (!one->shown) lf_hide_car(car);
     }
 
-    if (is_past_the_edge(drive, &script->place)) drive->duration = fmin(drive->duration, drive->time + LF_DT);
+    if (is_past_the_edge(drive, &script->place)) drive->duration = fmin(drive->duration, drive->loop.time + LF_DT);
 }
 
 const lf_case_kind lf_recorded_choice = {

@@ -25,11 +25,11 @@ void lf_stage_wish(lf_drive *drive) {
     const lf_case *given = drive->given;
     const double top = lf_top_case_speed(drive->subject);
     lf_stage_vehicle(drive, lf_old_lane(given), given->speed);
-    drive->wish = given->side > 0 ? LF_WISH_LEFT : LF_WISH_RIGHT;
+    drive->loop.wish = given->side > 0 ? LF_WISH_LEFT : LF_WISH_RIGHT;
 
     const bool cruises = lf_uniform(&drive->random, 0, 1) < cruising_chance;
     const double rise = lf_uniform(&drive->random, 0, most_set_speed_rise * top);
-    drive->set_speed = given->speed > 0 ? fmin(given->speed + (cruises ? 0 : rise), top) : least_set_speed * top;
+    drive->loop.set_speed = given->speed > 0 ? fmin(given->speed + (cruises ? 0 : rise), top) : least_set_speed * top;
 }
 
 lf_sim_car *lf_stage_at_gap(lf_drive *drive, int lane, double gap, double speed, lf_car_kind kind) {
@@ -37,6 +37,7 @@ lf_sim_car *lf_stage_at_gap(lf_drive *drive, int lane, double gap, double speed,
 }
 
 void lf_move_all_scripted(lf_drive *drive) {
-    for (size_t i = 1; i < drive->traffic.count; i++)
-        if (drive->traffic.cars[i].kind == LF_MOVED_FROM_OUTSIDE) lf_move_scripted(drive, &drive->traffic.cars[i]);
+    for (size_t i = 1; i < drive->loop.traffic.count; i++)
+        if (drive->loop.traffic.cars[i].kind == LF_MOVED_FROM_OUTSIDE)
+            lf_move_scripted(drive, &drive->loop.traffic.cars[i]);
 }

@@ -9,8 +9,8 @@ enum { CONDITIONS = 4 };
 static void stage_change(lf_drive *drive) {
     lf_stage_vehicle(drive, 0, drive->given->speed);
     drive->duration = 20;
-    drive->set_speed = drive->given->speed;
-    drive->wish = LF_WISH_LEFT;
+    drive->loop.set_speed = drive->given->speed;
+    drive->loop.wish = LF_WISH_LEFT;
 }
 
 static const lf_case_kind change = {.name = "change", .stage = stage_change};
