@@ -1,7 +1,7 @@
 /* The work of a build's stages, up to the assessment. */
 #ifndef LF_CLI_BUILD_STAGES_H
 #define LF_CLI_BUILD_STAGES_H
-#include "cli/build/job.h"
+#include "pipeline/build/job.h"
 
 bool build_fit(const build_job *job, lf_error *error);
 bool build_dataset(build_job *job, lf_error *error);

@@ -1,7 +1,7 @@
 /* A log gives episodes to calibrate on. A recording of a whole road also gives scenarios, and worlds to assess in. */
-#include "cli/build/inputs.h"
+#include "pipeline/build/inputs.h"
 
-#include "cli/build/stamps.h"
+#include "pipeline/build/stamps.h"
 #include "cli/logs.h"
 #include "miqp/recorded/extract.h"
 #include "miqp/recorded/like.h"

@@ -1,5 +1,5 @@
 /* A stamp records, by content, all that a stage read and all that it wrote. No file's date counts. */
-#include "cli/build/stamps.h"
+#include "pipeline/build/stamps.h"
 
 #include "calibrate/output/output.h"
 

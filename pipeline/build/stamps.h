@@ -1,7 +1,7 @@
 /* A build's stages, and the stamps that show which are up to date. */
 #ifndef LF_CLI_BUILD_STAMPS_H
 #define LF_CLI_BUILD_STAMPS_H
-#include "cli/build/job.h"
+#include "pipeline/build/job.h"
 
 typedef enum {
     BUILD_FIT_STAGE,

@@ -1,7 +1,7 @@
 /* What a build came to, read back from its stages' files, so that a resumed build says the same as a whole one. */
 #ifndef LF_CLI_BUILD_OUTCOME_H
 #define LF_CLI_BUILD_OUTCOME_H
-#include "cli/build/job.h"
+#include "pipeline/build/job.h"
 #include "core/following/idm_file.h"
 
 typedef struct {

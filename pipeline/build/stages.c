@@ -1,8 +1,8 @@
 /* Each stage writes what its own command would, into a folder of the build. */
-#include "cli/build/stages.h"
+#include "pipeline/build/stages.h"
 
 #include "calibrate/output/output.h"
-#include "cli/build/stamps.h"
+#include "pipeline/build/stamps.h"
 #include "core/report/page.h"
 #include "pipeline/assessing.h"
 

@@ -1,5 +1,5 @@
 /* Gathers the stages' results, and words the verdict. */
-#include "cli/build/outcome.h"
+#include "pipeline/build/outcome.h"
 
 #include "cli/drivers.h"
 #include "sim/evidence/document.h"

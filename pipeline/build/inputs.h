@@ -1,7 +1,7 @@
 /* Reading a build's logs, and the recordings among them. */
 #ifndef LF_CLI_BUILD_INPUTS_H
 #define LF_CLI_BUILD_INPUTS_H
-#include "cli/build/job.h"
+#include "pipeline/build/job.h"
 
 /* Writes nothing. Returns EXIT_FAILURE, after a message, if a log is bad or none is of use. */
 int build_read_inputs(build_job *job, const lf_log_options *options);

@@ -1,7 +1,7 @@
 /* The two files at the top of a build's folder: the header, and the report that goes with it. */
 #ifndef LF_CLI_BUILD_FRONT_H
 #define LF_CLI_BUILD_FRONT_H
-#include "cli/build/outcome.h"
+#include "pipeline/build/outcome.h"
 
 /* Before any stage replaces their evidence: sets the header aside, and removes the report. */
 bool build_withdraw_front(lf_error *error);

@@ -1,7 +1,7 @@
 /* Writes the header under its verdict, together with the front report. */
-#include "cli/build/front.h"
+#include "pipeline/build/front.h"
 
-#include "cli/build/report.h"
+#include "pipeline/build/report.h"
 #include "core/report/page.h"
 #include "learn/export/export.h"
 

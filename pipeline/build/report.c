@@ -1,5 +1,5 @@
 /* The verdict, and then for each stage a sentence, its key figures and a link to its own report. */
-#include "cli/build/report.h"
+#include "pipeline/build/report.h"
 
 #include "core/report/page.h"
 #include "sim/evidence/tally.h"

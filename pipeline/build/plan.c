@@ -1,5 +1,5 @@
 /* The estimates come from costs measured for the truck, on one core of an x86-64 server. */
-#include "cli/build/plan.h"
+#include "pipeline/build/plan.h"
 
 #include "sim/evidence/tally.h"
 

@@ -1,5 +1,5 @@
 /* The sizes and seeds of a build. A full one takes those of the shipped models, which are in scripts/models.sh. */
-#include "cli/build/recipe.h"
+#include "pipeline/build/recipe.h"
 
 typedef struct {
     size_t count; /* scenarios */
