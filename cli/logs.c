@@ -1,9 +1,9 @@
 /* Reads the logs that a command names, and says what became of each. */
 #include "cli/logs.h"
 
-#include <string.h>
+#include "pipeline/logs.h"
 
-enum { SHOWN_FILES = 40 };
+#include <string.h>
 
 static const char *command_name;
 
@@ -35,17 +35,6 @@ lf_log_options cli_parse_with_logs(const cli_command *command, const cli_option 
     return options;
 }
 
-static void describe(const lf_log_file *file) {
-    LF_SCOPED_TEXT left_out = {0};
-    lf_log_describe_left_out(file, &left_out);
-
-    if (file->skipped)
-        cli_say("%s: skipped (%s)\n", file->path, file->reading.data);
-    else
-        cli_say("%s: %s, %zu episode%s\n  %s\n  %s; %zu interpolated\n", file->path, file->layout, file->episodes,
-                file->episodes == 1 ? "" : "s", file->reading.data, left_out.data, file->interpolated);
-}
-
 static bool check_not_overwritten(const lf_logs *logs, lf_error *error) {
     static const char *const replayed[] = {"episodes.csv", "replay.csv", "replay-episodes.csv", "report.html", NULL};
     static const char *const fitted[] = {"episodes.csv",   "idm.json",    "drivers.add.xml",
@@ -61,32 +50,6 @@ static bool check_not_overwritten(const lf_logs *logs, lf_error *error) {
     return true;
 }
 
-int cli_describe_logs(const lf_logs *logs) {
-    int status = EXIT_SUCCESS;
-    for (size_t i = 0; i < logs->file_count; i++) {
-        if (logs->files[i].failure) {
-            lf_error error;
-            lf_set_error(&error, "%s", logs->files[i].failure);
-            status = cli_fail(&error);
-        } else if (i < SHOWN_FILES) {
-            describe(&logs->files[i]);
-        }
-    }
-
-    if (logs->file_count > SHOWN_FILES)
-        cli_say("%zu more files are described under --json.\n", logs->file_count - SHOWN_FILES);
-    return status;
-}
-
-int cli_fail_without_episodes(const lf_logs *logs) {
-    const char *advice = logs->warnings.count > 0 ? "The warnings above count the rows by cause."
-                                                  : "Give a drive log, or a folder that holds some.";
-    lf_error error;
-    lf_set_error(&error, "no usable episode in %s%s, so nothing was written. %s", cli.operands[0],
-                 cli.operand_count > 1 ? " or the other logs" : "", advice);
-    return cli_fail(&error);
-}
-
 int cli_read_logs(const lf_log_options *options, lf_logs *logs) {
     lf_error error;
     lf_logs_read(cli.operands, cli.operand_count, options, logs);
@@ -95,9 +58,12 @@ int cli_read_logs(const lf_log_options *options, lf_logs *logs) {
         return cli_fail(&error);
     }
 
-    const int status = cli_describe_logs(logs);
+    const int status = lf_describe_logs(logs, cli_listener(), &error) ? EXIT_SUCCESS : cli_fail(&error);
     if (logs->episode_count > 0) return status;
 
     cli_warn(&logs->warnings);
-    return status == EXIT_SUCCESS ? cli_fail_without_episodes(logs) : status;
+    if (status != EXIT_SUCCESS) return status;
+
+    lf_explain_no_episodes(logs, cli.operands, cli.operand_count, &error);
+    return cli_fail(&error);
 }

@@ -9,8 +9,4 @@ lf_log_options cli_parse_with_logs(const cli_command *command, const cli_option 
                                    char **argv);
 /* Reads the operands and reports on each file. Returns the exit status so far; with no episode, it has said why. */
 int cli_read_logs(const lf_log_options *options, lf_logs *logs);
-
-/* The steps of cli_read_logs that follow the reading. The first returns EXIT_FAILURE if a file could not be read. */
-int cli_describe_logs(const lf_logs *logs);
-int cli_fail_without_episodes(const lf_logs *logs);
 #endif

@@ -1,10 +1,11 @@
 /* A log gives episodes to calibrate on. A recording of a whole road also gives scenarios, and worlds to assess in. */
 #include "pipeline/build/inputs.h"
 
-#include "pipeline/build/stamps.h"
-#include "cli/logs.h"
 #include "miqp/recorded/extract.h"
 #include "miqp/recorded/like.h"
+#include "pipeline/build/stamps.h"
+#include "pipeline/logs.h"
+#include "pipeline/suites.h"
 
 #include <math.h>
 #include <string.h>
@@ -16,28 +17,29 @@ static const double scenario_interval = 2; /* s */
 /* Of the dataset, so that a handful of rows cannot make up half of it. */
 static const double share_per_row = 0.01;
 
-static bool check_not_result(const char *path, lf_error *error) {
-    for (build_stage stage = 0; stage < BUILD_STAGES; stage++)
-        for (const char *const *name = build_stages[stage].files; *name; name++)
-            if (!lf_check_not_output(path, cli.output, *name, error)) return false;
+static bool check_not_result(const lf_build_job *job, const char *path, lf_error *error) {
+    for (lf_build_stage stage = 0; stage < LF_BUILD_STAGES; stage++)
+        for (const char *const *name = lf_build_stages[stage].files; *name; name++)
+            if (!lf_check_not_output(path, job->request.folder, *name, error)) return false;
     return true;
 }
 
-static bool is_in_results(const char *path) {
+static bool is_in_results(const lf_build_job *job, const char *path) {
     lf_error ignored;
-    return !check_not_result(path, &ignored) ||
-           !lf_check_not_output(path, cli.output, BUILD_HEADER BUILD_SET_ASIDE, &ignored);
+    return !check_not_result(job, path, &ignored) ||
+           !lf_check_not_output(path, job->request.folder, LF_BUILD_HEADER LF_BUILD_SET_ASIDE, &ignored);
 }
 
 /* A build's folder may lie in a folder of logs, and its tables must not be taken for some. */
-static void pass_over_own_results(lf_logs *listed) {
-    LF_SCOPED char *lock = build_path(BUILD_LOCK);
+static void pass_over_own_results(lf_build_job *job) {
+    lf_logs *listed = &job->logs;
+    LF_SCOPED char *lock = lf_build_path(job, LF_BUILD_LOCK);
     if (!lf_exists(lock)) return;
 
     size_t kept = 0;
     for (size_t i = 0; i < listed->file_count; i++) {
         lf_log_file *file = &listed->files[i];
-        if (file->skipped && is_in_results(file->path)) {
+        if (file->skipped && is_in_results(job, file->path)) {
             free(file->path);
             lf_text_free(&file->reading);
         } else {
@@ -47,10 +49,10 @@ static void pass_over_own_results(lf_logs *listed) {
     listed->file_count = kept;
 }
 
-static bool check_inputs_kept(const build_job *job, lf_error *error) {
+static bool check_inputs_kept(const lf_build_job *job, lf_error *error) {
     for (size_t i = 0; i < job->logs.file_count; i++)
-        if (!check_not_result(job->logs.files[i].path, error)) return false;
-    return !job->config || check_not_result(job->config, error);
+        if (!check_not_result(job, job->logs.files[i].path, error)) return false;
+    return !job->request.config || check_not_result(job, job->request.config, error);
 }
 
 static bool is_stream(const char *path) {
@@ -65,53 +67,71 @@ static bool is_of_a_road(const lf_log_file *file, const lf_recording *recording)
     return strcmp(file->layout, recording->format) == 0;
 }
 
-static void add_if_recording(const lf_log_file *file, const lf_log_options *options, build_recordings *recordings) {
+static void add_if_recording(lf_build_job *job, const lf_log_file *file) {
     if (is_stream(file->path)) {
-        cli_warning("%s: a pipe can be read only once, so it serves the fit alone. Give a recording as a file.",
-                    file->path);
+        lf_tell_warning(&job->request.listener,
+                        "%s: a pipe can be read only once, so it serves the fit alone. Give a recording as a file.",
+                        file->path);
         return;
     }
 
     lf_error error;
     lf_recording recording;
     bool no_recording = false;
-    const bool read = lf_recording_read(file->path, options, &recording, &no_recording, NULL, &error);
-    if (!read && !no_recording) cli_warning("%s This file serves the fit alone.", error.message);
+    const bool read = lf_recording_read(file->path, &job->request.log_options, &recording, &no_recording, NULL, &error);
+    if (!read && !no_recording)
+        lf_tell_warning(&job->request.listener, "%s This file serves the fit alone.", error.message);
     if (!read || !is_of_a_road(file, &recording)) {
         lf_recording_free(&recording);
         return;
     }
 
+    lf_build_recordings *recordings = &job->recordings;
     recordings->paths = lf_grow(recordings->paths, recordings->count, sizeof *recordings->paths);
     recordings->paths[recordings->count] = file->path;
     LF_APPEND(recordings->items, recordings->count, recording);
 }
 
-int build_read_inputs(build_job *job, const lf_log_options *options) {
+static bool read_logs(lf_build_job *job, lf_error *error) {
+    const lf_build_request *request = &job->request;
     lf_logs *logs = &job->logs;
-    lf_logs_list(cli.operands, cli.operand_count, logs);
-    pass_over_own_results(logs);
+    lf_logs_list(request->logs, request->log_count, logs);
+    pass_over_own_results(job);
+    if (!check_inputs_kept(job, error)) return false;
 
-    lf_error error;
-    if (!check_inputs_kept(job, &error)) return cli_fail(&error);
-
-    lf_logs_read_listed(options, logs);
-    if (cli_describe_logs(logs) != EXIT_SUCCESS) return EXIT_FAILURE;
+    lf_logs_read_listed(&request->log_options, logs);
+    if (!lf_describe_logs(logs, &request->listener, error)) return false;
 
     for (size_t i = 0; i < logs->file_count; i++)
-        if (!logs->files[i].skipped) add_if_recording(&logs->files[i], options, &job->recordings);
-    if (build_has_fit(job) || cli.operand_count == 0) return EXIT_SUCCESS;
+        if (!logs->files[i].skipped) add_if_recording(job, &logs->files[i]);
+    if (lf_build_has_fit(job) || request->log_count == 0) return true;
 
-    cli_warn(&logs->warnings);
-    if (job->recordings.count == 0) return cli_fail_without_episodes(logs);
+    lf_tell_warnings(&request->listener, &logs->warnings);
+    if (job->recordings.count == 0) {
+        lf_explain_no_episodes(logs, request->logs, request->log_count, error);
+        return false;
+    }
 
-    cli_warning("the recordings hold no episode of %g s (--min-duration), so the planner follows as a typical driver.",
-                options->min_duration);
-    return EXIT_SUCCESS;
+    lf_tell_warning(
+        &request->listener,
+        "the recordings hold no episode of %g s (--min-duration), so the planner follows as a typical driver.",
+        request->log_options.min_duration);
+    return true;
+}
+
+bool lf_build_read_inputs(lf_build_job *job, lf_error *error) {
+    if (!read_logs(job, error)) return false;
+
+    job->suites = job->request.suites;
+    if (job->recordings.count == 0) job->suites &= ~(1U << LF_RECORDED_SUITE);
+    if (job->suites) return true;
+    return LF_FAIL(error,
+                   "the suite 'recorded' needs a recording of a road among the logs. Give one, or another --suite.");
 }
 
 /* Rows name their file without its folder, so that moving the recordings does not change the dataset. */
-static bool extract(const build_recordings *recordings, double every, lf_output *table, size_t *rows, lf_error *error) {
+static bool extract(const lf_build_recordings *recordings, double every, lf_output *table, size_t *rows,
+                    lf_error *error) {
     if (!lf_output_rewind(table, 0, 0))
         return LF_FAIL(error, "%s: cannot write. Choose another place with -o.", table->path);
     lf_extract_write_header(table);
@@ -126,10 +146,10 @@ static bool extract(const build_recordings *recordings, double every, lf_output 
     return lf_output_flush(table, error);
 }
 
-bool build_shape_scenarios(build_job *job, lf_error *error) {
+bool lf_build_shape_scenarios(lf_build_job *job, lf_error *error) {
     if (job->recordings.count == 0) return true;
 
-    lf_output *table = lf_outputs_open(&job->like_table, cli.output, BUILD_RECORDED, error);
+    lf_output *table = lf_outputs_open(&job->like_table, job->request.folder, LF_BUILD_RECORDED, error);
     size_t rows = 0;
     if (!table || !extract(&job->recordings, 0, table, &rows, error)) return false;
     if (rows < ENOUGH_CHANGES && !extract(&job->recordings, scenario_interval, table, &rows, error)) return false;
@@ -141,12 +161,12 @@ bool build_shape_scenarios(build_job *job, lf_error *error) {
     if (read)
         job->recipe.like_share = fmin(LF_USUAL_LIKE_SHARE, share_per_row * (double)job->like.count);
     else
-        cli_warning("the recordings do not shape the scenarios, as no vehicle in them %s.",
-                    rows > 0 ? "is as slow as this one" : "has a lane beside it");
+        lf_tell_warning(&job->request.listener, "the recordings do not shape the scenarios, as no vehicle in them %s.",
+                        rows > 0 ? "is as slow as this one" : "has a lane beside it");
     return true;
 }
 
-void build_free_inputs(build_job *job) {
+void lf_build_free_inputs(lf_build_job *job) {
     for (size_t i = 0; i < job->recordings.count; i++) lf_recording_free(&job->recordings.items[i]);
     free(job->recordings.items);
     free(job->recordings.paths);

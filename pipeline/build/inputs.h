@@ -1,11 +1,11 @@
 /* Reading a build's logs, and the recordings among them. */
-#ifndef LF_CLI_BUILD_INPUTS_H
-#define LF_CLI_BUILD_INPUTS_H
+#ifndef LF_BUILD_INPUTS_H
+#define LF_BUILD_INPUTS_H
 #include "pipeline/build/job.h"
 
-/* Writes nothing. Returns EXIT_FAILURE, after a message, if a log is bad or none is of use. */
-int build_read_inputs(build_job *job, const lf_log_options *options);
+/* Writes nothing. Fails if a log is bad or none is of use. */
+bool lf_build_read_inputs(lf_build_job *job, lf_error *error);
 /* Takes scenarios from the recordings, and sets the recipe to draw around them. */
-bool build_shape_scenarios(build_job *job, lf_error *error);
-void build_free_inputs(build_job *job);
+bool lf_build_shape_scenarios(lf_build_job *job, lf_error *error);
+void lf_build_free_inputs(lf_build_job *job);
 #endif

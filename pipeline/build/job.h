@@ -1,52 +1,74 @@
-/* What `laneforge build` is asked for, and what it has read. */
-#ifndef LF_CLI_BUILD_JOB_H
-#define LF_CLI_BUILD_JOB_H
+/* What a build is asked for, and what it has read. */
+#ifndef LF_BUILD_JOB_H
+#define LF_BUILD_JOB_H
 #include "calibrate/calibration.h"
-#include "cli/cli.h"
+#include "core/base/memory.h"
 #include "learn/train/train.h"
 #include "logs/recordings/recording.h"
+#include "pipeline/listener.h"
 
 /* Within the output folder. */
-#define BUILD_FIT "fit"
-#define BUILD_DATASET "dataset"
-#define BUILD_MODEL "model"
-#define BUILD_ASSESSMENT "assessment"
-#define BUILD_HEADER "planner.h"
-#define BUILD_SET_ASIDE ".previous" /* ends the name of an earlier header */
-#define BUILD_REPORT "report.html"
-#define BUILD_LOCK ".lock"
-#define BUILD_IDM BUILD_FIT "/idm.json"
-#define BUILD_RECORDED BUILD_DATASET "/recorded.csv"
-#define BUILD_VERDICT BUILD_ASSESSMENT "/assessment.json"
+#define LF_BUILD_FIT "fit"
+#define LF_BUILD_DATASET "dataset"
+#define LF_BUILD_MODEL "model"
+#define LF_BUILD_ASSESSMENT "assessment"
+#define LF_BUILD_HEADER "planner.h"
+#define LF_BUILD_SET_ASIDE ".previous" /* ends the name of an earlier header */
+#define LF_BUILD_REPORT "report.html"
+#define LF_BUILD_LOCK ".lock"
+#define LF_BUILD_IDM LF_BUILD_FIT "/idm.json"
+#define LF_BUILD_RECORDED LF_BUILD_DATASET "/recorded.csv"
+#define LF_BUILD_VERDICT LF_BUILD_ASSESSMENT "/assessment.json"
 
 typedef struct {
     lf_recording *items;
     const char **paths; /* borrowed from the logs */
     size_t count;
-} build_recordings;
+} lf_build_recordings;
+
+/* All is borrowed. */
+typedef struct {
+    const char *folder; /* to write in */
+    const char *const *logs; /* files and folders; perhaps none */
+    size_t log_count;
+    lf_log_options log_options;
+
+    lf_fit_settings fit;
+    const char *bounds; /* as they were given for `fit`, or NULL */
+    const char *fixed; /* likewise */
+    bool as_fitted;
+
+    lf_recipe recipe; /* the problem; the build chooses its size and seed */
+    const char *config; /* the file that its settings came from, or NULL */
+    size_t count; /* scenarios; 0 for the usual number */
+    size_t steps; /* minibatches for each network; likewise */
+    bool quick;
+
+    unsigned suites; /* a bit for each */
+    size_t seed;
+    lf_listener listener;
+} lf_build_request;
 
 typedef struct {
-    /* From the command line. */
-    const char *config; /* NULL if there is none; likewise the next two */
-    const char *bounds;
-    const char *fixed;
-    lf_fit_settings fit;
+    lf_build_request request;
+
+    /* Chosen from the request. */
     lf_recipe recipe;
     lf_training training[LF_POLICY + 1];
-    unsigned suites; /* a bit for each */
-    bool as_fitted;
-    bool quick;
-    bool reduced; /* --count or --steps is below the full build's */
+    unsigned suites; /* those asked for that can be run */
+    bool reduced; /* `count` or `steps` is below the full build's */
 
     /* From the logs. */
     lf_logs logs;
-    build_recordings recordings;
+    lf_build_recordings recordings;
     lf_scenario_list like; /* the recorded scenarios to draw around; perhaps none */
     lf_outputs like_table; /* their file, which waits under its hidden name for the dataset */
-} build_job;
+} lf_build_job;
 
 /* The caller frees it. */
-static inline char *build_path(const char *name) { return lf_join_path(cli.output, name); }
+static inline char *lf_build_path(const lf_build_job *job, const char *name) {
+    return lf_join_path(job->request.folder, name);
+}
 /* Otherwise a typical driver stands in. */
-static inline bool build_has_fit(const build_job *job) { return job->logs.episode_count > 0; }
+static inline bool lf_build_has_fit(const lf_build_job *job) { return job->logs.episode_count > 0; }
 #endif

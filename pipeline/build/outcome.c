@@ -1,47 +1,47 @@
 /* Gathers the stages' results, and words the verdict. */
 #include "pipeline/build/outcome.h"
 
-#include "cli/drivers.h"
+#include "pipeline/drivers.h"
 #include "sim/evidence/document.h"
 
-const json_t *build_suite_json(const build_outcome *outcome, int suite) {
+const json_t *lf_build_suite_json(const lf_build_outcome *outcome, int suite) {
     return json_object_get(json_object_get(outcome->assessment, "suites"), lf_suite_names[suite]);
 }
 
-build_suite_state build_state_of(const build_outcome *outcome, int suite) {
-    const json_t *result = build_suite_json(outcome, suite);
-    if (!(lf_json_get(result, "cases") > 0)) return BUILD_NOT_RUN;
-    return json_is_true(json_object_get(result, "passed")) ? BUILD_PASSED : BUILD_FAILED;
+lf_build_suite_state lf_build_state_of(const lf_build_outcome *outcome, int suite) {
+    const json_t *result = lf_build_suite_json(outcome, suite);
+    if (!(lf_json_get(result, "cases") > 0)) return LF_BUILD_NOT_RUN;
+    return json_is_true(json_object_get(result, "passed")) ? LF_BUILD_PASSED : LF_BUILD_FAILED;
 }
 
-static void list_suites(build_outcome *outcome, build_suite_state state, const char *opening) {
+static void list_suites(lf_build_outcome *outcome, lf_build_suite_state state, const char *opening) {
     const char *names[LF_SUITES];
     size_t count = 0;
     for (int suite = 0; suite < LF_SUITES; suite++)
-        if (build_state_of(outcome, suite) == state) names[count++] = lf_suite_names[suite];
+        if (lf_build_state_of(outcome, suite) == state) names[count++] = lf_suite_names[suite];
     if (count == 0) return;
 
     LF_SCOPED char *list = lf_join_names(names, count);
     lf_text_printf(&outcome->verdict, "%s%s: %s.", outcome->verdict.length ? " " : "", opening, list);
 }
 
-static void word_verdict(build_outcome *outcome) {
+static void word_verdict(lf_build_outcome *outcome) {
     outcome->passed = json_is_true(json_object_get(outcome->assessment, "passed"));
 
     lf_text_clear(&outcome->verdict);
-    list_suites(outcome, BUILD_FAILED, "Suites failed");
-    list_suites(outcome, BUILD_PASSED, "Suites passed");
-    list_suites(outcome, BUILD_NOT_RUN, "Not run");
+    list_suites(outcome, LF_BUILD_FAILED, "Suites failed");
+    list_suites(outcome, LF_BUILD_PASSED, "Suites passed");
+    list_suites(outcome, LF_BUILD_NOT_RUN, "Not run");
 }
 
-static void list_caveats(const build_job *job, build_outcome *outcome) {
+static void list_caveats(const lf_build_job *job, lf_build_outcome *outcome) {
     lf_warnings *caveats = &outcome->caveats;
-    if (job->quick)
+    if (job->request.quick)
         lf_warn(caveats, "Built with --quick, which trades accuracy for time. Build without it before you deploy.");
     else if (job->reduced)
         lf_warn(caveats, "Built with a lower --count or --steps than usual, which trades accuracy for time.");
 
-    if (!build_has_fit(job))
+    if (!lf_build_has_fit(job))
         lf_warn(caveats, "It follows as a typical driver, since %s.",
                 job->recordings.count ? "the recordings hold no episode long enough to calibrate on"
                                       : "no logs were given");
@@ -49,15 +49,15 @@ static void list_caveats(const build_job *job, build_outcome *outcome) {
         lf_warn(caveats, "The fit to the logs is no plausible road driver, so it follows as the best plausible one.");
 }
 
-static bool read_driver(const build_job *job, build_outcome *outcome, lf_error *error) {
-    LF_SCOPED char *idm = build_has_fit(job) ? build_path(BUILD_IDM) : NULL;
+static bool read_driver(const lf_build_job *job, lf_build_outcome *outcome, lf_error *error) {
+    LF_SCOPED char *idm = lf_build_has_fit(job) ? lf_build_path(job, LF_BUILD_IDM) : NULL;
     if (idm) {
         outcome->fit = lf_json_read_without_lists(idm, LF_IDM_FORMAT, LF_IDM_FORMAT_VERSION, error);
         if (!outcome->fit) return false;
     }
 
     /* What is plausible on a road says nothing of a scale model. */
-    const bool as_fitted = job->as_fitted || outcome->model.settings.scale != 1;
+    const bool as_fitted = job->request.as_fitted || outcome->model.settings.scale != 1;
     lf_population drivers;
     if (!lf_population_read(idm, as_fitted ? LF_AS_FITTED : LF_PLAUSIBLE_DRIVERS, &drivers, error)) return false;
 
@@ -68,10 +68,10 @@ static bool read_driver(const build_job *job, build_outcome *outcome, lf_error *
     return true;
 }
 
-bool build_outcome_read(const build_job *job, build_outcome *outcome, lf_error *error) {
-    LF_SCOPED char *model = build_path(BUILD_MODEL);
-    LF_SCOPED char *dataset = build_path(BUILD_DATASET);
-    LF_SCOPED char *verdict = build_path(BUILD_VERDICT);
+bool lf_build_outcome_read(const lf_build_job *job, lf_build_outcome *outcome, lf_error *error) {
+    LF_SCOPED char *model = lf_build_path(job, LF_BUILD_MODEL);
+    LF_SCOPED char *dataset = lf_build_path(job, LF_BUILD_DATASET);
+    LF_SCOPED char *verdict = lf_build_path(job, LF_BUILD_VERDICT);
 
     if (!lf_trained_load(model, LF_PLANNER_PARTS, LF_PART(LF_BEHAVIOUR), &outcome->model, error)) return false;
     if (!read_driver(job, outcome, error) || !lf_manifest_read(dataset, &outcome->dataset, error)) return false;
@@ -84,7 +84,7 @@ bool build_outcome_read(const build_job *job, build_outcome *outcome, lf_error *
     return true;
 }
 
-void build_outcome_free(build_outcome *outcome) {
+void lf_build_outcome_free(lf_build_outcome *outcome) {
     lf_trained_free(&outcome->model);
     json_decref(outcome->fit);
     json_decref(outcome->assessment);

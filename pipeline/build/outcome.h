@@ -1,8 +1,8 @@
 /* What a build came to, read back from its stages' files, so that a resumed build says the same as a whole one. */
-#ifndef LF_CLI_BUILD_OUTCOME_H
-#define LF_CLI_BUILD_OUTCOME_H
-#include "pipeline/build/job.h"
+#ifndef LF_BUILD_OUTCOME_H
+#define LF_BUILD_OUTCOME_H
 #include "core/following/idm_file.h"
+#include "pipeline/build/job.h"
 
 typedef struct {
     lf_trained model; /* with `driver` as its fallback */
@@ -13,18 +13,19 @@ typedef struct {
     lf_manifest dataset;
     json_t *assessment; /* assessment.json */
 
+    unsigned made; /* a bit for each stage that this run made */
     bool passed;
     lf_text verdict; /* sentences on which suites passed, failed and were not run */
     lf_warnings caveats; /* a sentence each, with no text of the user's */
-} build_outcome;
+} lf_build_outcome;
 
 /* Start from {0}, and free it even after a failure. */
-bool build_outcome_read(const build_job *job, build_outcome *outcome, lf_error *error);
-void build_outcome_free(build_outcome *outcome);
+bool lf_build_outcome_read(const lf_build_job *job, lf_build_outcome *outcome, lf_error *error);
+void lf_build_outcome_free(lf_build_outcome *outcome);
 
-typedef enum { BUILD_PASSED, BUILD_FAILED, BUILD_NOT_RUN } build_suite_state;
+typedef enum { LF_BUILD_PASSED, LF_BUILD_FAILED, LF_BUILD_NOT_RUN } lf_build_suite_state;
 
 /* The suite's member of assessment.json, or NULL. */
-const json_t *build_suite_json(const build_outcome *outcome, int suite);
-build_suite_state build_state_of(const build_outcome *outcome, int suite);
+const json_t *lf_build_suite_json(const lf_build_outcome *outcome, int suite);
+lf_build_suite_state lf_build_state_of(const lf_build_outcome *outcome, int suite);
 #endif

@@ -21,21 +21,21 @@ static double fit_seconds(const lf_logs *logs) {
 }
 
 /* The batches run on one thread, and the extra solves on this part's half of them. */
-static double training_seconds(const build_job *job, lf_part part, double threads) {
+static double training_seconds(const lf_build_job *job, lf_part part, double threads) {
     const lf_training *training = &job->training[part];
     const double solves = training->extra * (double)job->recipe.total;
     return batch_costs[part] * (double)training->steps + solve_cost * solves / fmax(threads / 2, 1);
 }
 
-static double seconds_for(const build_job *job, build_stage stage) {
+static double seconds_for(const lf_build_job *job, lf_build_stage stage) {
     const double threads = omp_get_max_threads();
 
     switch (stage) {
-    case BUILD_FIT_STAGE: return fit_seconds(&job->logs) / threads;
-    case BUILD_DATASET_STAGE: return solve_cost * (double)job->recipe.total / threads;
-    case BUILD_CLASSIFIER_STAGE: return training_seconds(job, LF_CLASSIFIER, threads);
-    case BUILD_POLICY_STAGE: return training_seconds(job, LF_POLICY, threads);
-    case BUILD_ASSESSMENT_STAGE: return suite_cost * __builtin_popcount(job->suites) / threads;
+    case LF_BUILD_FIT_STAGE: return fit_seconds(&job->logs) / threads;
+    case LF_BUILD_DATASET_STAGE: return solve_cost * (double)job->recipe.total / threads;
+    case LF_BUILD_CLASSIFIER_STAGE: return training_seconds(job, LF_CLASSIFIER, threads);
+    case LF_BUILD_POLICY_STAGE: return training_seconds(job, LF_POLICY, threads);
+    case LF_BUILD_ASSESSMENT_STAGE: return suite_cost * __builtin_popcount(job->suites) / threads;
     default: return 0;
     }
 }
@@ -45,7 +45,7 @@ static char *describe_time(double seconds) {
     return lf_format("about %.0f s", fmax(seconds, 1));
 }
 
-static void describe_dataset(const build_job *job, lf_text *text) {
+static void describe_dataset(const lf_build_job *job, lf_text *text) {
     const lf_recipe *recipe = &job->recipe;
     lf_text_printf(text, "solve %zu scenarios for the %s preset, from seed %zu", recipe->total,
                    lf_preset_names[recipe->preset], recipe->seed);
@@ -62,43 +62,46 @@ static void describe_suites(unsigned suites, lf_text *text) {
     }
 }
 
-static void describe_work(const build_job *job, build_stage stage, lf_text *text) {
+static void describe_work(const lf_build_job *job, lf_build_stage stage, lf_text *text) {
     const size_t episodes = job->logs.episode_count;
 
     switch (stage) {
-    case BUILD_FIT_STAGE:
+    case LF_BUILD_FIT_STAGE:
         if (episodes)
             lf_text_printf(text, "calibrate on %zu episode%s", episodes, episodes == 1 ? "" : "s");
         else
             lf_text_add(text, "nothing to calibrate on, so use a typical driver");
         break;
-    case BUILD_DATASET_STAGE: describe_dataset(job, text); break;
-    case BUILD_CLASSIFIER_STAGE: lf_text_printf(text, "learn %zu batches", job->training[LF_CLASSIFIER].steps); break;
-    case BUILD_POLICY_STAGE: lf_text_printf(text, "learn %zu batches", job->training[LF_POLICY].steps); break;
-    case BUILD_ASSESSMENT_STAGE: describe_suites(job->suites, text); break;
-    default: lf_text_add(text, "write " BUILD_HEADER " and " BUILD_REPORT);
+    case LF_BUILD_DATASET_STAGE: describe_dataset(job, text); break;
+    case LF_BUILD_CLASSIFIER_STAGE:
+        lf_text_printf(text, "learn %zu batches", job->training[LF_CLASSIFIER].steps);
+        break;
+    case LF_BUILD_POLICY_STAGE: lf_text_printf(text, "learn %zu batches", job->training[LF_POLICY].steps); break;
+    case LF_BUILD_ASSESSMENT_STAGE: describe_suites(job->suites, text); break;
+    default: lf_text_add(text, "write " LF_BUILD_HEADER " and " LF_BUILD_REPORT);
     }
 }
 
-static void say_total(const double seconds[BUILD_STAGES]) {
+static void say_total(const lf_build_job *job, const double seconds[LF_BUILD_STAGES]) {
     double total = 0;
-    for (build_stage stage = 0; stage < BUILD_STAGES; stage++) total += seconds[stage];
+    for (lf_build_stage stage = 0; stage < LF_BUILD_STAGES; stage++) total += seconds[stage];
 
     const int threads = omp_get_max_threads();
-    if (threads > 1) total -= fmin(seconds[BUILD_CLASSIFIER_STAGE], seconds[BUILD_POLICY_STAGE]);
+    if (threads > 1) total -= fmin(seconds[LF_BUILD_CLASSIFIER_STAGE], seconds[LF_BUILD_POLICY_STAGE]);
 
     LF_SCOPED char *time = describe_time(total);
-    cli_say("The estimate is %s in all, on %d thread%s. After an interruption, the same command resumes.\n", time,
+    lf_tell(&job->request.listener,
+            "The estimate is %s in all, on %d thread%s. After an interruption, the same command resumes.\n", time,
             threads, threads == 1 ? "" : "s");
 }
 
-unsigned build_announce(const build_job *job) {
+unsigned lf_build_announce(const lf_build_job *job) {
     unsigned due = 0;
-    double seconds[BUILD_STAGES] = {0};
-    cli_say("Stages, with estimated times:\n");
+    double seconds[LF_BUILD_STAGES] = {0};
+    lf_tell(&job->request.listener, "Stages, with estimated times:\n");
 
-    for (build_stage stage = 0; stage < BUILD_STAGES; stage++) {
-        const bool runs = (build_stages[stage].reads & due) || !build_is_current(job, stage);
+    for (lf_build_stage stage = 0; stage < LF_BUILD_STAGES; stage++) {
+        const bool runs = (lf_build_stages[stage].reads & due) || !lf_build_is_current(job, stage);
         if (runs) due |= 1U << stage;
         if (runs) seconds[stage] = seconds_for(job, stage);
 
@@ -106,10 +109,11 @@ unsigned build_announce(const build_job *job) {
         LF_SCOPED_TEXT work = {0};
         lf_text_clear(&work);
         describe_work(job, stage, &work);
-        cli_say("  %-11s %-13s %s\n", build_stages[stage].name, time, work.data);
+        lf_tell(&job->request.listener, "  %-11s %-13s %s\n", lf_build_stages[stage].name, time, work.data);
     }
 
-    if (job->quick) cli_say("--quick trades accuracy for time. Build without it before you deploy.\n");
-    if (due) say_total(seconds);
+    if (job->request.quick)
+        lf_tell(&job->request.listener, "--quick trades accuracy for time. Build without it before you deploy.\n");
+    if (due) say_total(job, seconds);
     return due;
 }

@@ -34,27 +34,31 @@ static shipped_recipe shipped_for(lf_preset preset) {
                             .boundary = 0.3};
 }
 
-static lf_training training_for(lf_part part, size_t steps, double extra) {
+static lf_training training_for(lf_part part, size_t seed, size_t steps, double extra) {
     lf_training training = lf_training_default(part);
-    training.seed = cli.seed;
+    training.seed = seed;
     training.steps = steps;
     training.extra = extra;
     return training;
 }
 
-void build_choose_sizes(build_job *job, size_t count, size_t steps) {
+void lf_build_choose_sizes(lf_build_job *job) {
+    const lf_build_request *request = &job->request;
+    job->recipe = request->recipe;
+
     const shipped_recipe shipped = shipped_for(job->recipe.preset);
-    sizes chosen = job->quick ? quick : shipped.full;
-    if (count) chosen.count = count;
-    if (steps) chosen.policy_steps = chosen.classifier_steps = steps;
+    sizes chosen = request->quick ? quick : shipped.full;
+    if (request->count) chosen.count = request->count;
+    if (request->steps) chosen.policy_steps = chosen.classifier_steps = request->steps;
     job->reduced = chosen.count < shipped.full.count || chosen.policy_steps < shipped.full.policy_steps;
 
     const size_t seeds = (size_t)1 << 53; /* a manifest holds no larger one exactly */
     job->recipe.sampled = true;
     job->recipe.total = chosen.count;
-    job->recipe.seed = (shipped.seed - 1 + cli.seed) % seeds;
+    job->recipe.seed = (shipped.seed - 1 + request->seed) % seeds;
 
-    job->training[LF_POLICY] = training_for(LF_POLICY, chosen.policy_steps, shipped.dagger);
-    job->training[LF_CLASSIFIER] = training_for(LF_CLASSIFIER, chosen.classifier_steps, shipped.boundary);
+    job->training[LF_POLICY] = training_for(LF_POLICY, request->seed, chosen.policy_steps, shipped.dagger);
+    job->training[LF_CLASSIFIER] =
+        training_for(LF_CLASSIFIER, request->seed, chosen.classifier_steps, shipped.boundary);
     job->training[LF_CLASSIFIER].width = shipped.classifier_width;
 }

@@ -10,7 +10,7 @@ static void add_link(lf_text *page, const char *path, const char *words) {
 
 static const char *plural(size_t count) { return count == 1 ? "" : "s"; }
 
-static void add_verdict(const build_outcome *outcome, lf_text *page) {
+static void add_verdict(const lf_build_outcome *outcome, lf_text *page) {
     lf_text_printf(page, "<p style=\"max-width:none;padding:.8em 1.2em;border-left:4px solid %s;background:%s\">",
                    outcome->passed ? "#009e73" : "#d55e00", outcome->passed ? "#e6f6f0" : "#fdece3");
     lf_text_printf(page, "<strong style=\"font-size:1.3em\">%s</strong><br>",
@@ -22,22 +22,22 @@ static void add_verdict(const build_outcome *outcome, lf_text *page) {
     lf_page_warnings(page, &outcome->caveats);
 }
 
-static void add_suite(const build_outcome *outcome, int suite, lf_text *page) {
-    const build_suite_state state = build_state_of(outcome, suite);
-    if (state == BUILD_NOT_RUN) {
+static void add_suite(const lf_build_outcome *outcome, int suite, lf_text *page) {
+    const lf_build_suite_state state = lf_build_state_of(outcome, suite);
+    if (state == LF_BUILD_NOT_RUN) {
         lf_page_row(page, lf_suite_names[suite], "not run\t\t\t\t\t\t");
         return;
     }
 
-    const json_t *result = build_suite_json(outcome, suite);
+    const json_t *result = lf_build_suite_json(outcome, suite);
     const bool seeks_failure = json_is_true(json_object_get(result, "seeks_failure"));
     LF_SCOPED char *label = lf_format("%s%s", lf_suite_names[suite], seeks_failure ? " (seeks failure)" : "");
-    lf_page_row(page, label, "%s\t%.0f\t%.0f\t%.0f\t%.0f\t%.0f\t%.0f", state == BUILD_PASSED ? "passed" : "FAILED",
+    lf_page_row(page, label, "%s\t%.0f\t%.0f\t%.0f\t%.0f\t%.0f\t%.0f", state == LF_BUILD_PASSED ? "passed" : "FAILED",
                 lf_json_get(result, "cases"), lf_json_get(result, "lane_changes"), lf_json_get(result, "collisions"),
                 lf_json_get(result, "unavoidable"), lf_json_get(result, "struck"), lf_json_get(result, "overtaxed"));
 }
 
-static void add_assessment(const build_outcome *outcome, lf_text *page) {
+static void add_assessment(const lf_build_outcome *outcome, lf_text *page) {
     lf_page_heading(page, "How it drove in simulation");
     lf_page_paragraph(page,
                       "The header's pilot drove this vehicle in simulation, with noisy sensors, delay and lag. The "
@@ -54,17 +54,17 @@ static void add_assessment(const build_outcome *outcome, lf_text *page) {
                  "worse until the pilot fails, to show how much room there is. The drills include cases that no "
                  "driver could master: a collision is unavoidable if a stated reference driver or rule has it too. The "
                  "suite recorded runs only if the logs include a recording of a whole road.");
-    add_link(page, BUILD_ASSESSMENT "/" BUILD_REPORT, "Each check, the worst cases, and what was not tested");
+    add_link(page, LF_BUILD_ASSESSMENT "/" LF_BUILD_REPORT, "Each check, the worst cases, and what was not tested");
     lf_page_paragraph(page, "Run the commands in that report from the build's folder.");
 }
 
-static const char *driver_label(const build_outcome *outcome) {
+static const char *driver_label(const lf_build_outcome *outcome) {
     if (!outcome->fit) return "typical";
     if (outcome->driver_adjusted) return "best plausible fit";
     return outcome->driver_of_population ? "typical of the logs' drivers" : "best fit";
 }
 
-static void add_fit(const build_job *job, const build_outcome *outcome, lf_text *page) {
+static void add_fit(const lf_build_job *job, const lf_build_outcome *outcome, lf_text *page) {
     lf_page_heading(page, "How the pilot follows other vehicles");
     const json_t *details = json_object_get(outcome->fit, "pooled_details");
     if (outcome->fit)
@@ -86,15 +86,16 @@ static void add_fit(const build_job *job, const build_outcome *outcome, lf_text 
     LF_SCOPED_TEXT names = {0};
     lf_list_unmeasured(&outcome->driver, &names);
     if (names.length) lf_page_paragraph(page, "Undetermined by the logs, or chosen by a bound:%s.", names.data);
-    if (outcome->fit) add_link(page, BUILD_FIT "/" BUILD_REPORT, "How the logs were read, and each episode's fit");
+    if (outcome->fit)
+        add_link(page, LF_BUILD_FIT "/" LF_BUILD_REPORT, "How the logs were read, and each episode's fit");
 }
 
-static void add_dataset(const build_job *job, const lf_manifest *dataset, lf_text *page) {
+static void add_dataset(const lf_build_job *job, const lf_manifest *dataset, lf_text *page) {
     const lf_recipe *recipe = &dataset->recipe;
     lf_page_heading(page, "The lane changes that it learned from");
     lf_page_paragraph(page, "%zu lane changes were drawn from seed %zu and solved, with the %s preset%s.",
                       dataset->count, recipe->seed, lf_preset_names[recipe->preset],
-                      job->config ? " and your settings" : "");
+                      job->request.config ? " and your settings" : "");
     if (job->like.count)
         lf_page_paragraph(page, "About %.0f%% of them lie around %zu scenario%s from %zu recording%s.",
                           100 * recipe->like_share, job->like.count, plural(job->like.count), job->recordings.count,
@@ -108,7 +109,7 @@ static void add_dataset(const build_job *job, const lf_manifest *dataset, lf_tex
     lf_page_note(page,
                  "Good: the best path is comfortable and ends well. Bad: there is a path, but not such a one. Fail: "
                  "there is none. Unconverged: the solver did not finish.");
-    add_link(page, BUILD_DATASET "/" BUILD_REPORT, "The scenarios, and sample paths");
+    add_link(page, LF_BUILD_DATASET "/" LF_BUILD_REPORT, "The scenarios, and sample paths");
 }
 
 static const json_t *held_out(const lf_trained *model, lf_part part, const char *member) {
@@ -139,13 +140,13 @@ static void add_model(const lf_trained *model, lf_text *page) {
 static void add_header(const lf_trained *model, uint32_t checksum, lf_text *page) {
     lf_page_heading(page, "The header for the vehicle");
     lf_page_paragraph(page,
-                      "This report is of the " BUILD_HEADER " whose CRC-32 is %08x. Its classifier has the checksum "
+                      "This report is of the " LF_BUILD_HEADER " whose CRC-32 is %08x. Its classifier has the checksum "
                       "%08x, and its policy %08x.",
                       checksum, model->seals[LF_CLASSIFIER], model->seals[LF_POLICY]);
-    add_link(page, BUILD_HEADER, BUILD_HEADER);
+    add_link(page, LF_BUILD_HEADER, LF_BUILD_HEADER);
 }
 
-static void name_inputs(const build_job *job, lf_text *page) {
+static void name_inputs(const lf_build_job *job, lf_text *page) {
     const lf_logs *logs = &job->logs;
     LF_SCOPED_TEXT files = {0};
     lf_text_add(&files, logs->file_count ? logs->files[0].path : "none");
@@ -154,13 +155,15 @@ static void name_inputs(const build_job *job, lf_text *page) {
     const lf_miqp_settings *vehicle = &job->recipe.settings;
     lf_page_paragraph(
         page,
-        "Vehicle: %g × %g m, from the %s preset%s%s. Logs: %s. Seed: %llu. Model: the folder “" BUILD_MODEL
+        "Vehicle: %g × %g m, from the %s preset%s%s. Logs: %s. Seed: %llu. Model: the folder “" LF_BUILD_MODEL
         "” beside this page.",
-        vehicle->car_length, vehicle->car_width, lf_preset_names[job->recipe.preset], job->config ? " and " : "",
-        job->config ? job->config : "", files.data, (unsigned long long)cli.seed);
+        vehicle->car_length, vehicle->car_width, lf_preset_names[job->recipe.preset],
+        job->request.config ? " and " : "", job->request.config ? job->request.config : "", files.data,
+        (unsigned long long)job->request.seed);
 }
 
-void build_report(const build_job *job, const build_outcome *outcome, uint32_t header_checksum, lf_text *page) {
+void lf_build_report(const lf_build_job *job, const lf_build_outcome *outcome, uint32_t header_checksum,
+                     lf_text *page) {
     LF_SCOPED char *title = lf_format("Lane-change planner for a vehicle of %g m, from the %s preset",
                                       job->recipe.settings.car_length, lf_preset_names[job->recipe.preset]);
     lf_page_begin(page, title);

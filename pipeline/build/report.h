@@ -1,7 +1,7 @@
 /* A build's front report. */
-#ifndef LF_CLI_BUILD_REPORT_H
-#define LF_CLI_BUILD_REPORT_H
+#ifndef LF_BUILD_REPORT_H
+#define LF_BUILD_REPORT_H
 #include "pipeline/build/outcome.h"
 
-void build_report(const build_job *job, const build_outcome *outcome, uint32_t header_checksum, lf_text *page);
+void lf_build_report(const lf_build_job *job, const lf_build_outcome *outcome, uint32_t header_checksum, lf_text *page);
 #endif

@@ -2,9 +2,9 @@
 #include "pipeline/build/stages.h"
 
 #include "calibrate/output/output.h"
-#include "pipeline/build/stamps.h"
 #include "core/report/page.h"
 #include "pipeline/assessing.h"
+#include "pipeline/build/stamps.h"
 
 #include <errno.h>
 #include <omp.h>
@@ -27,20 +27,22 @@ static bool write_no_fit(const char *folder, lf_error *error) {
     return lf_page_commit(&page, &outputs, folder, error);
 }
 
-static bool write_fit(const lf_calibration *calibration, const char *folder, lf_error *error) {
-    cli_warn(&calibration->warnings);
+static bool write_fit(const lf_build_job *job, const lf_calibration *calibration, const char *folder, lf_error *error) {
+    lf_tell_warnings(&job->request.listener, &calibration->warnings);
     LF_SCOPED_JSON *document = lf_calibration_json(calibration);
     return lf_calibration_write(calibration, document, folder, true, error);
 }
 
-bool build_fit(const build_job *job, lf_error *error) {
-    LF_SCOPED char *folder = build_path(BUILD_FIT);
-    if (!build_has_fit(job)) return write_no_fit(folder, error);
+bool lf_build_fit(const lf_build_job *job, lf_error *error) {
+    LF_SCOPED char *folder = lf_build_path(job, LF_BUILD_FIT);
+    if (!lf_build_has_fit(job)) return write_no_fit(folder, error);
 
-    const lf_calibration_plan plan = {.prior = &lf_usual_prior, .tests_unseen = true, .as_fitted = job->as_fitted};
+    const lf_calibration_plan plan = {
+        .prior = &lf_usual_prior, .tests_unseen = true, .as_fitted = job->request.as_fitted};
     lf_calibration calibration = {0};
-    const bool done = lf_calibrate(&job->logs, &job->fit, &plan, cli_progress(), &calibration, error) &&
-                      write_fit(&calibration, folder, error);
+    const bool done =
+        lf_calibrate(&job->logs, &job->request.fit, &plan, job->request.listener.progress, &calibration, error) &&
+        write_fit(job, &calibration, folder, error);
     lf_calibration_free(&calibration);
     return done;
 }
@@ -55,27 +57,27 @@ static bool holds_other_unfinished_run(const char *folder, const lf_recipe *reci
     return difference != NULL;
 }
 
-bool build_dataset(build_job *job, lf_error *error) {
-    LF_SCOPED char *folder = build_path(BUILD_DATASET);
+bool lf_build_dataset(lf_build_job *job, lf_error *error) {
+    LF_SCOPED char *folder = lf_build_path(job, LF_BUILD_DATASET);
     const lf_dataset_job solving = {.recipe = job->recipe,
                                     .like = job->like.count ? &job->like : NULL,
                                     .folder = folder,
                                     .restart = holds_other_unfinished_run(folder, &job->recipe),
                                     .report = true,
-                                    .progress = cli_progress()};
+                                    .progress = job->request.listener.progress};
     lf_manifest manifest;
     size_t resumed;
     if (!lf_dataset_make(&solving, &manifest, &resumed, error)) return false;
-    if (resumed) cli_say("  Resumed after %zu scenarios.\n", resumed);
+    if (resumed) lf_tell(&job->request.listener, "  Resumed after %zu scenarios.\n", resumed);
 
     if (solving.like) return lf_outputs_commit(&job->like_table, error);
-    lf_remove_stale(cli.output, BUILD_RECORDED, "id,");
+    lf_remove_stale(job->request.folder, LF_BUILD_RECORDED, "id,");
     return true;
 }
 
-static bool train_part(const build_job *job, const lf_dataset *dataset, lf_part part, lf_progress progress,
+static bool train_part(const lf_build_job *job, const lf_dataset *dataset, lf_part part, lf_progress progress,
                        lf_error *error) {
-    LF_SCOPED char *source = build_path(BUILD_DATASET);
+    LF_SCOPED char *source = lf_build_path(job, LF_BUILD_DATASET);
     lf_training options = job->training[part];
     options.source = source;
     options.progress = progress;
@@ -87,17 +89,17 @@ static bool train_part(const build_job *job, const lf_dataset *dataset, lf_part 
                                            : lf_train_classifier(dataset, &options, &model, &confusion, error);
 
     /* The folder's other part may be of an earlier problem. It is then out of date, and is replaced in its turn. */
-    LF_SCOPED char *folder = build_path(BUILD_MODEL);
+    LF_SCOPED char *folder = lf_build_path(job, LF_BUILD_MODEL);
     LF_SCOPED_OUTPUTS outputs = {0};
     return trained && lf_trained_write(&model, part, folder, &outputs, error) && lf_outputs_commit(&outputs, error) &&
-           build_stamp(job, part == LF_POLICY ? BUILD_POLICY_STAGE : BUILD_CLASSIFIER_STAGE, error);
+           lf_build_stamp(job, part == LF_POLICY ? LF_BUILD_POLICY_STAGE : LF_BUILD_CLASSIFIER_STAGE, error);
 }
 
 /* A network learns on one thread, so two at once take little longer than the slower. The bar follows the policy. */
-static bool train_side_by_side(const build_job *job, const lf_dataset *dataset, lf_error *error) {
+static bool train_side_by_side(const lf_build_job *job, const lf_dataset *dataset, lf_error *error) {
     const int threads = omp_get_max_threads();
     const int shares[TRAINED_PARTS] = {[LF_CLASSIFIER] = threads / 2, [LF_POLICY] = threads - threads / 2};
-    const lf_progress bars[TRAINED_PARTS] = {[LF_POLICY] = cli_progress()};
+    const lf_progress bars[TRAINED_PARTS] = {[LF_POLICY] = job->request.listener.progress};
     lf_error errors[TRAINED_PARTS];
     bool trained[TRAINED_PARTS];
 
@@ -115,23 +117,24 @@ static bool train_side_by_side(const build_job *job, const lf_dataset *dataset, 
     return true;
 }
 
-static bool train_parts(const build_job *job, const lf_dataset *dataset, unsigned parts, lf_error *error) {
+static bool train_parts(const lf_build_job *job, const lf_dataset *dataset, unsigned parts, lf_error *error) {
     if (parts == LF_PLANNER_PARTS && omp_get_max_threads() > 1) return train_side_by_side(job, dataset, error);
 
     for (lf_part part = LF_CLASSIFIER; part <= LF_POLICY; part++)
-        if ((parts & LF_PART(part)) && !train_part(job, dataset, part, cli_progress(), error)) return false;
+        if ((parts & LF_PART(part)) && !train_part(job, dataset, part, job->request.listener.progress, error))
+            return false;
     return true;
 }
 
-bool build_model(const build_job *job, unsigned parts, lf_error *error) {
-    LF_SCOPED char *folder = build_path(BUILD_DATASET);
+bool lf_build_model(const lf_build_job *job, unsigned parts, lf_error *error) {
+    LF_SCOPED char *folder = lf_build_path(job, LF_BUILD_DATASET);
     lf_dataset dataset;
     const bool done = lf_dataset_load(folder, SIZE_MAX, &dataset, error) && train_parts(job, &dataset, parts, error);
     lf_dataset_free(&dataset);
     return done;
 }
 
-static bool assess_here(const build_job *job, const char *start, lf_error *error) {
+static bool assess_here(const lf_build_job *job, const char *start, lf_error *error) {
     const size_t count = job->recordings.count;
     LF_SCOPED char **paths = lf_alloc(count, sizeof *paths);
     for (size_t i = 0; i < count; i++) {
@@ -139,17 +142,17 @@ static bool assess_here(const build_job *job, const char *start, lf_error *error
         paths[i] = *path == '/' ? lf_copy(path) : lf_join_path(start, path);
     }
 
-    const lf_assess_job request = {.model = BUILD_MODEL,
-                                   .folder = BUILD_ASSESSMENT,
-                                   .idm = build_has_fit(job) ? BUILD_IDM : NULL,
-                                   .as_fitted = job->as_fitted,
+    const lf_assess_job request = {.model = LF_BUILD_MODEL,
+                                   .folder = LF_BUILD_ASSESSMENT,
+                                   .idm = lf_build_has_fit(job) ? LF_BUILD_IDM : NULL,
+                                   .as_fitted = job->request.as_fitted,
                                    .suites = job->suites,
                                    .recordings = (const char *const *)paths,
                                    .recording_count = count,
                                    .already_read = job->recordings.items,
-                                   .seed = cli.seed,
+                                   .seed = job->request.seed,
                                    .report = true,
-                                   .listener = *cli_listener()};
+                                   .listener = job->request.listener};
     LF_SCOPED_JSON *assessment = lf_assess_model(&request, error);
 
     for (size_t i = 0; i < count; i++) free(paths[i]);
@@ -162,10 +165,10 @@ static bool enter(const char *folder, lf_error *error) {
 }
 
 /* It runs from within the build's folder, so that the commands in its report still work once the folder is moved. */
-bool build_assessment(const build_job *job, lf_error *error) {
+bool lf_build_assessment(const lf_build_job *job, lf_error *error) {
     LF_SCOPED char *start = getcwd(NULL, 0);
     if (!start) return LF_FAIL(error, "cannot find the current folder: %s. Run from another.", strerror(errno));
-    if (!enter(cli.output, error)) return false;
+    if (!enter(job->request.folder, error)) return false;
 
     const bool assessed = assess_here(job, start, error);
     return enter(start, error) && assessed;

@@ -6,31 +6,31 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#define STAGE(name) (1U << BUILD_##name##_STAGE)
+#define STAGE(name) (1U << LF_BUILD_##name##_STAGE)
 
 enum { STAMP_VERSION = 1, READ_BLOCK = 1 << 16 /* bytes */ };
 static const char stamp_format[] = "laneforge stamp";
 
-const build_stage_facts build_stages[] = {
-    [BUILD_FIT_STAGE] = {.name = "fit",
-                         .files = {BUILD_IDM, BUILD_FIT "/episodes.csv", BUILD_FIT "/population.csv",
-                                   BUILD_FIT "/drivers.add.xml", BUILD_FIT "/" BUILD_REPORT}},
-    [BUILD_DATASET_STAGE] = {.name = "dataset",
-                             .files = {BUILD_DATASET "/" LF_MANIFEST_FILE, BUILD_DATASET "/" LF_SCENARIOS_FILE,
-                                       BUILD_DATASET "/" LF_PATHS_FILE, BUILD_DATASET "/" BUILD_REPORT,
-                                       BUILD_RECORDED}},
-    [BUILD_CLASSIFIER_STAGE] = {.name = "classifier",
-                                .files = {BUILD_MODEL "/classifier.json", BUILD_MODEL "/classifier.svm"},
-                                .reads = STAGE(DATASET)},
-    [BUILD_POLICY_STAGE] = {.name = "policy", .files = {BUILD_MODEL "/policy.json"}, .reads = STAGE(DATASET)},
-    [BUILD_ASSESSMENT_STAGE] = {.name = "assessment",
-                                .files = {BUILD_VERDICT, BUILD_ASSESSMENT "/cases.csv",
-                                          BUILD_ASSESSMENT "/" BUILD_REPORT},
-                                .reads = STAGE(FIT) | STAGE(CLASSIFIER) | STAGE(POLICY)},
-    [BUILD_HEADER_STAGE] = {.name = "header",
-                            .files = {BUILD_HEADER, BUILD_REPORT},
-                            .reads =
-                                STAGE(FIT) | STAGE(DATASET) | STAGE(CLASSIFIER) | STAGE(POLICY) | STAGE(ASSESSMENT)},
+const lf_build_stage_facts lf_build_stages[] = {
+    [LF_BUILD_FIT_STAGE] = {.name = "fit",
+                            .files = {LF_BUILD_IDM, LF_BUILD_FIT "/episodes.csv", LF_BUILD_FIT "/population.csv",
+                                      LF_BUILD_FIT "/drivers.add.xml", LF_BUILD_FIT "/" LF_BUILD_REPORT}},
+    [LF_BUILD_DATASET_STAGE] = {.name = "dataset",
+                                .files = {LF_BUILD_DATASET "/" LF_MANIFEST_FILE, LF_BUILD_DATASET "/" LF_SCENARIOS_FILE,
+                                          LF_BUILD_DATASET "/" LF_PATHS_FILE, LF_BUILD_DATASET "/" LF_BUILD_REPORT,
+                                          LF_BUILD_RECORDED}},
+    [LF_BUILD_CLASSIFIER_STAGE] = {.name = "classifier",
+                                   .files = {LF_BUILD_MODEL "/classifier.json", LF_BUILD_MODEL "/classifier.svm"},
+                                   .reads = STAGE(DATASET)},
+    [LF_BUILD_POLICY_STAGE] = {.name = "policy", .files = {LF_BUILD_MODEL "/policy.json"}, .reads = STAGE(DATASET)},
+    [LF_BUILD_ASSESSMENT_STAGE] = {.name = "assessment",
+                                   .files = {LF_BUILD_VERDICT, LF_BUILD_ASSESSMENT "/cases.csv",
+                                             LF_BUILD_ASSESSMENT "/" LF_BUILD_REPORT},
+                                   .reads = STAGE(FIT) | STAGE(CLASSIFIER) | STAGE(POLICY)},
+    [LF_BUILD_HEADER_STAGE] = {.name = "header",
+                               .files = {LF_BUILD_HEADER, LF_BUILD_REPORT},
+                               .reads =
+                                   STAGE(FIT) | STAGE(DATASET) | STAGE(CLASSIFIER) | STAGE(POLICY) | STAGE(ASSESSMENT)},
 };
 
 /* null if there is no such file. */
@@ -52,8 +52,8 @@ static json_t *fingerprint(const char *path) {
     return json_sprintf("%08x, %zu bytes", checksum, bytes);
 }
 
-static void add_file(json_t *object, const char *name) {
-    LF_SCOPED char *path = build_path(name);
+static void add_file(const lf_build_job *job, json_t *object, const char *name) {
+    LF_SCOPED char *path = lf_build_path(job, name);
     json_object_set_new(object, name, fingerprint(path));
 }
 
@@ -96,7 +96,7 @@ static uint32_t sum_recording(uint32_t checksum, const lf_recording *recording) 
     return lf_checksum(checksum, recording->details, recording->detail_count * sizeof *recording->details);
 }
 
-static json_t *recordings_json(const build_recordings *recordings) {
+static json_t *recordings_json(const lf_build_recordings *recordings) {
     json_t *list = json_array();
     for (size_t i = 0; i < recordings->count; i++)
         json_array_append_new(list, json_pack("[oo]", lf_json_text(recordings->paths[i]),
@@ -104,10 +104,11 @@ static json_t *recordings_json(const build_recordings *recordings) {
     return list;
 }
 
-static json_t *fit_options(const build_job *job) {
+static json_t *fit_options(const lf_build_job *job) {
     return json_pack("{sosososbsI}", "logs", lf_json_checksum(sum_logs(&job->logs)), "bounds",
-                     lf_json_text(job->bounds ? job->bounds : ""), "fix", lf_json_text(job->fixed ? job->fixed : ""),
-                     "as_fitted", job->as_fitted, "seed", (json_int_t)cli.seed);
+                     lf_json_text(job->request.bounds ? job->request.bounds : ""), "fix",
+                     lf_json_text(job->request.fixed ? job->request.fixed : ""), "as_fitted", job->request.as_fitted,
+                     "seed", (json_int_t)job->request.seed);
 }
 
 static json_t *training_options(const lf_training *training) {
@@ -116,42 +117,42 @@ static json_t *training_options(const lf_training *training) {
                      (json_int_t)training->max_vectors, "extra", training->extra);
 }
 
-static json_t *options_of(const build_job *job, build_stage stage) {
+static json_t *options_of(const lf_build_job *job, lf_build_stage stage) {
     const lf_manifest empty = {.recipe = job->recipe};
 
     switch (stage) {
-    case BUILD_FIT_STAGE: return fit_options(job);
-    case BUILD_DATASET_STAGE:
+    case LF_BUILD_FIT_STAGE: return fit_options(job);
+    case LF_BUILD_DATASET_STAGE:
         return json_pack("{so}", "recipe", lf_json_checksum(sum_json(0, lf_manifest_json(&empty))));
-    case BUILD_CLASSIFIER_STAGE: return training_options(&job->training[LF_CLASSIFIER]);
-    case BUILD_POLICY_STAGE: return training_options(&job->training[LF_POLICY]);
-    case BUILD_ASSESSMENT_STAGE:
-        return json_pack("{sIsIsbso}", "suites", (json_int_t)job->suites, "seed", (json_int_t)cli.seed, "as_fitted",
-                         job->as_fitted, "recordings", recordings_json(&job->recordings));
+    case LF_BUILD_CLASSIFIER_STAGE: return training_options(&job->training[LF_CLASSIFIER]);
+    case LF_BUILD_POLICY_STAGE: return training_options(&job->training[LF_POLICY]);
+    case LF_BUILD_ASSESSMENT_STAGE:
+        return json_pack("{sIsIsbso}", "suites", (json_int_t)job->suites, "seed", (json_int_t)job->request.seed,
+                         "as_fitted", job->request.as_fitted, "recordings", recordings_json(&job->recordings));
     default:
-        return json_pack("{sbsbsbsI}", "quick", job->quick, "reduced", job->reduced, "configured", job->config != NULL,
-                         "recordings", (json_int_t)job->recordings.count);
+        return json_pack("{sbsbsbsI}", "quick", job->request.quick, "reduced", job->reduced, "configured",
+                         job->request.config != NULL, "recordings", (json_int_t)job->recordings.count);
     }
 }
 
-static json_t *inputs_of(const build_job *job, build_stage stage) {
+static json_t *inputs_of(const lf_build_job *job, lf_build_stage stage) {
     json_t *inputs = options_of(job, stage);
 
     /* A stage's first file holds, or holds the checksums of, all that later stages read from it. */
-    for (build_stage earlier = 0; earlier < stage; earlier++)
-        if (build_stages[stage].reads & (1U << earlier)) add_file(inputs, build_stages[earlier].files[0]);
+    for (lf_build_stage earlier = 0; earlier < stage; earlier++)
+        if (lf_build_stages[stage].reads & (1U << earlier)) add_file(job, inputs, lf_build_stages[earlier].files[0]);
 
     /* The pilot's code is the program's, so a verdict holds for this very program only. */
-    if (stage >= BUILD_ASSESSMENT_STAGE) {
+    if (stage >= LF_BUILD_ASSESSMENT_STAGE) {
         json_object_set_new(inputs, "program", fingerprint("/proc/self/exe"));
-        add_file(inputs, BUILD_MODEL "/behaviour.json");
+        add_file(job, inputs, LF_BUILD_MODEL "/behaviour.json");
     }
     return inputs;
 }
 
-static json_t *stamp_of(const build_job *job, build_stage stage) {
+static json_t *stamp_of(const lf_build_job *job, lf_build_stage stage) {
     json_t *outputs = json_object();
-    for (const char *const *name = build_stages[stage].files; *name; name++) add_file(outputs, *name);
+    for (const char *const *name = lf_build_stages[stage].files; *name; name++) add_file(job, outputs, *name);
 
     json_t *stamp = lf_json_document(stamp_format, STAMP_VERSION);
     json_object_set_new(stamp, "inputs", inputs_of(job, stage));
@@ -159,14 +160,14 @@ static json_t *stamp_of(const build_job *job, build_stage stage) {
     return stamp;
 }
 
-static char *stamp_path(build_stage stage) {
-    LF_SCOPED char *name = lf_format(".stamps/%s.json", build_stages[stage].name);
-    return build_path(name);
+static char *stamp_path(const lf_build_job *job, lf_build_stage stage) {
+    LF_SCOPED char *name = lf_format(".stamps/%s.json", lf_build_stages[stage].name);
+    return lf_build_path(job, name);
 }
 
-bool build_is_current(const build_job *job, build_stage stage) {
+bool lf_build_is_current(const lf_build_job *job, lf_build_stage stage) {
     lf_error ignored;
-    LF_SCOPED char *path = stamp_path(stage);
+    LF_SCOPED char *path = stamp_path(job, stage);
     LF_SCOPED_JSON *stored = lf_json_read(path, stamp_format, STAMP_VERSION, &ignored);
     if (!stored) return false;
 
@@ -174,8 +175,8 @@ bool build_is_current(const build_job *job, build_stage stage) {
     return json_equal(stored, stamp);
 }
 
-bool build_stamp(const build_job *job, build_stage stage, lf_error *error) {
-    LF_SCOPED char *path = stamp_path(stage);
+bool lf_build_stamp(const lf_build_job *job, lf_build_stage stage, lf_error *error) {
+    LF_SCOPED char *path = stamp_path(job, stage);
     LF_SCOPED_JSON *stamp = stamp_of(job, stage);
     LF_SCOPED_OUTPUTS outputs = {0};
     return lf_json_write(&outputs, NULL, path, stamp, error) && lf_outputs_commit(&outputs, error);
