@@ -351,6 +351,11 @@ bool lf_table_time(lf_table *table, int column, double *value, bool *clock, lf_e
 
     const bool wrapped = period > 0 && table->last_clock - *value > wrapping_fall * period;
     if (wrapped) table->clock_offset += period;
+
+    /* Where the next vehicle's rows begin, the clock may step back over a midnight that it has passed. */
+    const bool stepped_back = table->clock_offset > 0 && *value - table->last_clock > wrapping_fall * period;
+    if (stepped_back) table->clock_offset -= period;
+
     table->last_clock = *value;
     table->clock_period = period;
 
