@@ -3,6 +3,7 @@
 #include "core/table/bytes.h"
 #include "core/table/xml.h"
 #include "logs/recordings/format.h"
+#include "logs/recordings/whole_road.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -63,6 +64,13 @@ bool lf_read_format(const lf_recording_format *format, lf_table *table, lf_build
     return finished;
 }
 
+static bool refuse(const char *path, const char *reason, bool *no_recording, lf_error *error) {
+    if (no_recording) *no_recording = true;
+    return LF_FAIL(error,
+                   "%s: this is not a recording of a road: %s. Give a file with a row for each vehicle and instant.",
+                   path, reason);
+}
+
 bool lf_recording_read(const char *path, const lf_log_options *options, lf_recording *recording, bool *no_recording,
                        lf_warnings *warnings, lf_error *error) {
     *recording = (lf_recording){.format = ""};
@@ -75,8 +83,17 @@ bool lf_recording_read(const char *path, const lf_log_options *options, lf_recor
     LF_SCOPED_TABLE *table = lf_table_open(path, no_recording, error);
     if (!table) return false;
 
+    const char *reason = lf_why_table_is_no_road(table);
+    if (reason) return refuse(path, reason, no_recording, error);
+
     format = lf_format_of_table(table, options, LF_FOR_TRACKS);
-    if (format) return lf_read_format(format, table, &builder, error);
+    if (format) {
+        if (!lf_read_format(format, table, &builder, error)) return false;
+
+        /* The other formats are written for whole roads, and for nothing else. */
+        reason = format == &lf_long_table_format ? lf_why_tracks_are_no_road(table, options, recording) : NULL;
+        return !reason || refuse(path, reason, no_recording, error);
+    }
 
     if (no_recording) *no_recording = true;
     return LF_FAIL(error,
