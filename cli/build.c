@@ -20,18 +20,36 @@ static void say_json(const lf_build_request *request, const lf_build_outcome *ou
                   stages, "quick", request->quick, "driver", outcome->fit ? "fitted" : "typical", "caveats",
                   lf_json_warnings(&outcome->caveats), "suites", json_object_get(outcome->assessment, "suites"),
                   "passed", outcome->passed);
+    json_object_set_new(summary, "failures", outcome->failures ? json_deep_copy(outcome->failures) : json_array());
+    json_object_set_new(summary, "advice", lf_json_warnings(&outcome->advice));
     cli_say_json(summary);
 }
 
-/* The verdict comes last. A failure is said even where there is no summary. */
+static void explain_failure(const lf_build_outcome *outcome) {
+    size_t index;
+    const json_t *failure;
+    json_array_foreach(outcome->failures, index, failure) {
+        const char *command = lf_json_get_text(failure, "command");
+        cli_say("  %s\n", lf_json_get_text(failure, "sentence"));
+        if (*command) cli_say("    %s\n", command);
+    }
+
+    cli_say("What to try:\n");
+    for (size_t i = 0; i < outcome->advice.count; i++) cli_say("  %s\n", outcome->advice.lines[i]);
+}
+
+/* The verdict comes last, with its reasons. A failure is said even where there is no summary. */
 static void summarise(const lf_build_request *request, const lf_build_outcome *outcome) {
     say_json(request, outcome);
-    cli_say("\n%s " LF_BUILD_HEADER " and " LF_BUILD_REPORT " in %s\n", outcome->made ? "Wrote" : "Kept", cli.output);
+    cli_say("\n%s " LF_BUILD_HEADER " and " LF_BUILD_REPORT " in %s\n", outcome->published ? "Wrote" : "Kept",
+            cli.output);
     for (size_t i = 0; i < outcome->caveats.count; i++) cli_say("%s\n", outcome->caveats.lines[i]);
 
     cli_say("The planner %s its assessment. %s\n", outcome->passed ? "passed" : "FAILED", outcome->verdict.data);
-    if (!outcome->passed && (cli.quiet || cli.json))
-        cli_warning("the planner FAILED its assessment. %s", outcome->verdict.data);
+    if (outcome->passed) return;
+
+    explain_failure(outcome);
+    if (cli.quiet || cli.json) cli_warning("the planner FAILED its assessment. %s", outcome->verdict.data);
 }
 
 static int run(int argc, char **argv) {

@@ -75,6 +75,10 @@ bool lf_outputs_add(lf_outputs *outputs, const char *folder, const char *name, c
 /* Renames the files in the order they were opened: open the one that holds checksums after those it describes. */
 bool lf_outputs_commit(lf_outputs *outputs, lf_error *error);
 
+/* Gives a file a second name, where nothing is yet: a hard link if it can, or else a copy. Missing folders are created.
+ */
+bool lf_link_or_copy(const char *source, const char *path, lf_error *error);
+
 /* For a result of too many files to hold open: an open index, whose lock guards them all, and parts that wait closed
  * under their hidden names. */
 bool lf_part_write(const char *path, const lf_text *content, lf_error *error);

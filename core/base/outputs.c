@@ -364,6 +364,17 @@ bool lf_outputs_commit(lf_outputs *outputs, lf_error *error) {
     return lf_outputs_commit_parts(outputs, NULL, 0, error);
 }
 
+bool lf_link_or_copy(const char *source, const char *path, lf_error *error) {
+    LF_SCOPED char *target = prepare_place(path, error);
+    if (!target) return false;
+    if (linkat(AT_FDCWD, source, AT_FDCWD, target, AT_SYMLINK_FOLLOW) == 0) return true;
+
+    LF_SCOPED_TEXT content = {0};
+    LF_SCOPED_OUTPUTS outputs = {0};
+    return lf_read_file(source, SIZE_MAX, &content, error) && lf_outputs_add(&outputs, NULL, path, &content, error) &&
+           lf_outputs_commit(&outputs, error);
+}
+
 void lf_outputs_close(lf_outputs *outputs) {
     for (size_t i = 0; i < outputs->count; i++) {
         lf_output *output = &outputs->files[i];

@@ -1,9 +1,12 @@
 /* Runs a build's stages in turn. */
 #include "pipeline/build/build.h"
 
+#include "pipeline/build/draft.h"
 #include "pipeline/build/front.h"
 #include "pipeline/build/inputs.h"
+#include "pipeline/build/ownership.h"
 #include "pipeline/build/plan.h"
+#include "pipeline/build/publish.h"
 #include "pipeline/build/recipe.h"
 #include "pipeline/build/stages.h"
 
@@ -32,15 +35,6 @@ static int lock_folder(const char *folder, lf_error *error) {
     return -1;
 }
 
-static bool make_folders(const lf_build_job *job, lf_error *error) {
-    static const char *const names[] = {LF_BUILD_FIT, LF_BUILD_DATASET, LF_BUILD_MODEL, LF_BUILD_ASSESSMENT};
-    for (size_t i = 0; i < LF_COUNT(names); i++) {
-        LF_SCOPED char *folder = lf_build_path(job, names[i]);
-        if (!lf_make_folder(folder, error)) return false;
-    }
-    return true;
-}
-
 typedef struct {
     lf_build_job *job;
     unsigned due; /* a bit for each stage that was announced */
@@ -51,11 +45,14 @@ typedef struct {
 static bool begin_stage(build_run *run, lf_build_stage stage) {
     if (!(run->due & (1U << stage))) return false;
 
-    const bool current = lf_build_is_current(run->job, stage);
+    const bool current = lf_build_is_current(run->job, run->job->draft, stage);
     lf_tell(&run->job->request.listener, "[%d/%d] %s%s\n", stage + 1, LF_BUILD_STAGES, lf_build_stages[stage].name,
             current ? " is still up to date" : "");
-    if (!current) run->ran |= 1U << stage;
-    return !current;
+    if (current) return false;
+
+    lf_draft_clear_stage(run->job, stage);
+    run->ran |= 1U << stage;
+    return true;
 }
 
 static bool run_stages(build_run *run, lf_error *error) {
@@ -75,32 +72,57 @@ static bool run_stages(build_run *run, lf_error *error) {
 }
 
 static bool finish(build_run *run, lf_build_outcome *outcome, lf_error *error) {
-    if (!lf_build_outcome_read(run->job, outcome, error)) return false;
+    const lf_build_job *job = run->job;
+    if (!lf_build_outcome_read(job, job->draft, outcome, error)) return false;
 
     if (begin_stage(run, LF_BUILD_HEADER_STAGE))
-        if (!lf_build_write_front(run->job, outcome, error) || !lf_build_stamp(run->job, LF_BUILD_HEADER_STAGE, error))
+        if (!lf_build_write_front(job, outcome, error) || !lf_build_stamp(job, LF_BUILD_HEADER_STAGE, error))
             return false;
 
     outcome->made = run->ran;
+    outcome->published = lf_build_publish(job, error);
+    return outcome->published;
+}
+
+static bool is_up_to_date(const lf_build_job *job) {
+    for (lf_build_stage stage = 0; stage < LF_BUILD_STAGES; stage++)
+        if (!lf_build_is_current(job, job->request.folder, stage)) return false;
     return true;
 }
 
 static bool build(lf_build_job *job, lf_build_outcome *outcome, lf_error *error) {
-    if (!make_folders(job, error) || !lf_build_shape_scenarios(job, error)) return false;
+    if (!lf_build_resume_publishing(job, error)) return false;
+    if (!lf_draft_make_folders(job, error) || !lf_build_shape_scenarios(job, error)) return false;
 
-    build_run run = {.job = job, .due = lf_build_announce(job)};
-    if (run.due && !lf_build_withdraw_front(job, error)) return false;
+    if (is_up_to_date(job)) {
+        lf_build_announce(job, job->request.folder);
+        return lf_build_outcome_read(job, job->request.folder, outcome, error);
+    }
+
+    if (!lf_draft_inherit(job, error) || !lf_build_check_writable(job, error)) return false;
+    build_run run = {.job = job, .due = lf_build_announce(job, job->draft)};
     return run_stages(&run, error) && finish(&run, outcome, error);
 }
 
+static bool lock_and_build(lf_build_job *job, lf_build_outcome *outcome, lf_error *error) {
+    const int lock = lock_folder(job->request.folder, error);
+    if (lock < 0) return false;
+
+    const bool built = build(job, outcome, error);
+    lf_outputs_close(&job->like_table);
+    lf_draft_remove_if_empty(job);
+    close(lock);
+    return built;
+}
+
 bool lf_build(const lf_build_request *request, lf_build_outcome *outcome, lf_error *error) {
-    lf_build_job job = {.request = *request};
+    if (!lf_build_check_ownership(request->folder, error)) return false;
+
+    LF_SCOPED char *draft = lf_join_path(request->folder, LF_BUILD_DRAFT);
+    lf_build_job job = {.request = *request, .draft = draft};
     lf_build_choose_sizes(&job);
 
-    const int lock = lf_build_read_inputs(&job, error) ? lock_folder(request->folder, error) : -1;
-    const bool built = lock >= 0 && build(&job, outcome, error);
-
+    const bool built = lf_build_read_inputs(&job, error) && lock_and_build(&job, outcome, error);
     lf_build_free_inputs(&job);
-    if (lock >= 0) close(lock);
     return built;
 }

@@ -24,16 +24,24 @@ static bool check_not_result(const lf_build_job *job, const char *path, lf_error
     return true;
 }
 
+static bool is_in_kept_fit(const lf_build_job *job, const char *path) {
+    LF_SCOPED char *parent = lf_parent_folder(path);
+    LF_SCOPED char *place = realpath(parent, NULL);
+    if (!place || strncmp(lf_base_name(place), LF_BUILD_KEPT_FIT, strlen(LF_BUILD_KEPT_FIT)) != 0) return false;
+
+    lf_error ignored;
+    return !lf_check_not_output(place, job->request.folder, lf_base_name(place), &ignored);
+}
+
 static bool is_in_results(const lf_build_job *job, const char *path) {
     lf_error ignored;
-    return !check_not_result(job, path, &ignored) ||
-           !lf_check_not_output(path, job->request.folder, LF_BUILD_HEADER LF_BUILD_SET_ASIDE, &ignored);
+    return !check_not_result(job, path, &ignored) || is_in_kept_fit(job, path);
 }
 
 /* A build's folder may lie in a folder of logs, and its tables must not be taken for some. */
 static void pass_over_own_results(lf_build_job *job) {
     lf_logs *listed = &job->logs;
-    LF_SCOPED char *lock = lf_build_path(job, LF_BUILD_LOCK);
+    LF_SCOPED char *lock = lf_join_path(job->request.folder, LF_BUILD_LOCK);
     if (!lf_exists(lock)) return;
 
     size_t kept = 0;
@@ -149,7 +157,7 @@ static bool extract(const lf_build_recordings *recordings, double every, lf_outp
 bool lf_build_shape_scenarios(lf_build_job *job, lf_error *error) {
     if (job->recordings.count == 0) return true;
 
-    lf_output *table = lf_outputs_open(&job->like_table, job->request.folder, LF_BUILD_RECORDED, error);
+    lf_output *table = lf_outputs_open(&job->like_table, job->draft, LF_BUILD_RECORDED, error);
     size_t rows = 0;
     if (!table || !extract(&job->recordings, 0, table, &rows, error)) return false;
     if (rows < ENOUGH_CHANGES && !extract(&job->recordings, scenario_interval, table, &rows, error)) return false;
@@ -171,7 +179,6 @@ void lf_build_free_inputs(lf_build_job *job) {
     free(job->recordings.items);
     free(job->recordings.paths);
 
-    lf_outputs_close(&job->like_table);
     lf_scenarios_free(&job->like);
     lf_logs_free(&job->logs);
 }

@@ -13,9 +13,12 @@
 #define LF_BUILD_MODEL "model"
 #define LF_BUILD_ASSESSMENT "assessment"
 #define LF_BUILD_HEADER "planner.h"
-#define LF_BUILD_SET_ASIDE ".previous" /* ends the name of an earlier header */
 #define LF_BUILD_REPORT "report.html"
 #define LF_BUILD_LOCK ".lock"
+#define LF_BUILD_DRAFT ".build.partial" /* see draft.h */
+#define LF_BUILD_READY ".build.ready" /* the finished draft, while it is published */
+#define LF_BUILD_KEPT_FIT LF_BUILD_FIT ".previous" /* perhaps with a number */
+#define LF_BUILD_BEHAVIOUR LF_BUILD_MODEL "/behaviour.json" /* the user's to add; a build only reads it */
 #define LF_BUILD_IDM LF_BUILD_FIT "/idm.json"
 #define LF_BUILD_RECORDED LF_BUILD_DATASET "/recorded.csv"
 #define LF_BUILD_VERDICT LF_BUILD_ASSESSMENT "/assessment.json"
@@ -51,6 +54,7 @@ typedef struct {
 
 typedef struct {
     lf_build_request request;
+    const char *draft; /* the folder that the stages write in */
 
     /* Chosen from the request. */
     lf_recipe recipe;
@@ -66,9 +70,7 @@ typedef struct {
 } lf_build_job;
 
 /* The caller frees it. */
-static inline char *lf_build_path(const lf_build_job *job, const char *name) {
-    return lf_join_path(job->request.folder, name);
-}
+static inline char *lf_draft_path(const lf_build_job *job, const char *name) { return lf_join_path(job->draft, name); }
 /* Otherwise a typical driver stands in. */
 static inline bool lf_build_has_fit(const lf_build_job *job) { return job->logs.episode_count > 0; }
 #endif

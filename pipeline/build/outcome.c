@@ -1,8 +1,11 @@
 /* Gathers the stages' results, and words the verdict. */
 #include "pipeline/build/outcome.h"
 
+#include "pipeline/build/advice.h"
 #include "pipeline/drivers.h"
 #include "sim/evidence/document.h"
+
+#include <string.h>
 
 const json_t *lf_build_suite_json(const lf_build_outcome *outcome, int suite) {
     return json_object_get(json_object_get(outcome->assessment, "suites"), lf_suite_names[suite]);
@@ -10,6 +13,7 @@ const json_t *lf_build_suite_json(const lf_build_outcome *outcome, int suite) {
 
 lf_build_suite_state lf_build_state_of(const lf_build_outcome *outcome, int suite) {
     const json_t *result = lf_build_suite_json(outcome, suite);
+    if (strcmp(lf_json_get_text(result, "verdict"), "inconclusive") == 0) return LF_BUILD_INCONCLUSIVE;
     if (!(lf_json_get(result, "cases") > 0)) return LF_BUILD_NOT_RUN;
     return json_is_true(json_object_get(result, "passed")) ? LF_BUILD_PASSED : LF_BUILD_FAILED;
 }
@@ -30,6 +34,7 @@ static void word_verdict(lf_build_outcome *outcome) {
 
     lf_text_clear(&outcome->verdict);
     list_suites(outcome, LF_BUILD_FAILED, "Suites failed");
+    list_suites(outcome, LF_BUILD_INCONCLUSIVE, "Inconclusive");
     list_suites(outcome, LF_BUILD_PASSED, "Suites passed");
     list_suites(outcome, LF_BUILD_NOT_RUN, "Not run");
 }
@@ -49,8 +54,8 @@ static void list_caveats(const lf_build_job *job, lf_build_outcome *outcome) {
         lf_warn(caveats, "The fit to the logs is no plausible road driver, so it follows as the best plausible one.");
 }
 
-static bool read_driver(const lf_build_job *job, lf_build_outcome *outcome, lf_error *error) {
-    LF_SCOPED char *idm = lf_build_has_fit(job) ? lf_build_path(job, LF_BUILD_IDM) : NULL;
+static bool read_driver(const lf_build_job *job, const char *folder, lf_build_outcome *outcome, lf_error *error) {
+    LF_SCOPED char *idm = lf_build_has_fit(job) ? lf_join_path(folder, LF_BUILD_IDM) : NULL;
     if (idm) {
         outcome->fit = lf_json_read_without_lists(idm, LF_IDM_FORMAT, LF_IDM_FORMAT_VERSION, error);
         if (!outcome->fit) return false;
@@ -68,19 +73,21 @@ static bool read_driver(const lf_build_job *job, lf_build_outcome *outcome, lf_e
     return true;
 }
 
-bool lf_build_outcome_read(const lf_build_job *job, lf_build_outcome *outcome, lf_error *error) {
-    LF_SCOPED char *model = lf_build_path(job, LF_BUILD_MODEL);
-    LF_SCOPED char *dataset = lf_build_path(job, LF_BUILD_DATASET);
-    LF_SCOPED char *verdict = lf_build_path(job, LF_BUILD_VERDICT);
+bool lf_build_outcome_read(const lf_build_job *job, const char *folder, lf_build_outcome *outcome, lf_error *error) {
+    LF_SCOPED char *model = lf_join_path(folder, LF_BUILD_MODEL);
+    LF_SCOPED char *dataset = lf_join_path(folder, LF_BUILD_DATASET);
+    LF_SCOPED char *verdict = lf_join_path(folder, LF_BUILD_VERDICT);
 
     if (!lf_trained_load(model, LF_PLANNER_PARTS, LF_PART(LF_BEHAVIOUR), &outcome->model, error)) return false;
-    if (!read_driver(job, outcome, error) || !lf_manifest_read(dataset, &outcome->dataset, error)) return false;
+    if (!read_driver(job, folder, outcome, error) || !lf_manifest_read(dataset, &outcome->dataset, error)) return false;
 
     outcome->assessment = lf_json_read(verdict, LF_ASSESSMENT_FORMAT, LF_ASSESSMENT_FORMAT_VERSION, error);
     if (!outcome->assessment) return false;
 
     word_verdict(outcome);
     list_caveats(job, outcome);
+    outcome->failures = json_object_get(outcome->assessment, "failures");
+    if (!outcome->passed) lf_build_advise(job, outcome->failures, &outcome->advice);
     return true;
 }
 
@@ -90,4 +97,5 @@ void lf_build_outcome_free(lf_build_outcome *outcome) {
     json_decref(outcome->assessment);
     lf_text_free(&outcome->verdict);
     lf_warnings_free(&outcome->caveats);
+    lf_warnings_free(&outcome->advice);
 }

@@ -95,13 +95,13 @@ static void say_total(const lf_build_job *job, const double seconds[LF_BUILD_STA
             threads, threads == 1 ? "" : "s");
 }
 
-unsigned lf_build_announce(const lf_build_job *job) {
+unsigned lf_build_announce(const lf_build_job *job, const char *folder) {
     unsigned due = 0;
     double seconds[LF_BUILD_STAGES] = {0};
     lf_tell(&job->request.listener, "Stages, with estimated times:\n");
 
     for (lf_build_stage stage = 0; stage < LF_BUILD_STAGES; stage++) {
-        const bool runs = (lf_build_stages[stage].reads & due) || !lf_build_is_current(job, stage);
+        const bool runs = (lf_build_stages[stage].reads & due) || !lf_build_is_current(job, folder, stage);
         if (runs) due |= 1U << stage;
         if (runs) seconds[stage] = seconds_for(job, stage);
 

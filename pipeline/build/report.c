@@ -4,11 +4,45 @@
 #include "core/report/page.h"
 #include "sim/evidence/tally.h"
 
+static const char *const state_names[] = {
+    [LF_BUILD_PASSED] = "passed",
+    [LF_BUILD_FAILED] = "FAILED",
+    [LF_BUILD_INCONCLUSIVE] = "INCONCLUSIVE",
+};
+
 static void add_link(lf_text *page, const char *path, const char *words) {
     lf_text_printf(page, "<p><a href=\"%s\">%s</a></p>", path, words);
 }
 
 static const char *plural(size_t count) { return count == 1 ? "" : "s"; }
+
+static void add_failures(const lf_build_outcome *outcome, lf_text *page) {
+    if (json_array_size(outcome->failures) == 0) return;
+
+    lf_text_add(page, "<ul>");
+    size_t index;
+    const json_t *failure;
+    json_array_foreach(outcome->failures, index, failure) {
+        lf_text_add(page, "<li>");
+        lf_text_markup(page, lf_json_get_text(failure, "sentence"));
+        lf_text_add(page, "<br><code class=\"note\">");
+        lf_text_markup(page, lf_json_get_text(failure, "command"));
+        lf_text_add(page, "</code></li>");
+    }
+    lf_text_add(page, "</ul>");
+}
+
+static void add_advice(const lf_build_outcome *outcome, lf_text *page) {
+    if (outcome->advice.count == 0) return;
+
+    lf_text_add(page, "<p><strong>What to try</strong></p><ul>");
+    for (size_t i = 0; i < outcome->advice.count; i++) {
+        lf_text_add(page, "<li>");
+        lf_text_markup(page, outcome->advice.lines[i]);
+        lf_text_add(page, "</li>");
+    }
+    lf_text_add(page, "</ul>");
+}
 
 static void add_verdict(const lf_build_outcome *outcome, lf_text *page) {
     lf_text_printf(page, "<p style=\"max-width:none;padding:.8em 1.2em;border-left:4px solid %s;background:%s\">",
@@ -19,6 +53,8 @@ static void add_verdict(const lf_build_outcome *outcome, lf_text *page) {
     lf_text_markup(page, outcome->verdict.data);
     lf_text_add(page, "</p>");
 
+    add_failures(outcome, page);
+    add_advice(outcome, page);
     lf_page_warnings(page, &outcome->caveats);
 }
 
@@ -32,8 +68,8 @@ static void add_suite(const lf_build_outcome *outcome, int suite, lf_text *page)
     const json_t *result = lf_build_suite_json(outcome, suite);
     const bool seeks_failure = json_is_true(json_object_get(result, "seeks_failure"));
     LF_SCOPED char *label = lf_format("%s%s", lf_suite_names[suite], seeks_failure ? " (seeks failure)" : "");
-    lf_page_row(page, label, "%s\t%.0f\t%.0f\t%.0f\t%.0f\t%.0f\t%.0f", state == LF_BUILD_PASSED ? "passed" : "FAILED",
-                lf_json_get(result, "cases"), lf_json_get(result, "lane_changes"), lf_json_get(result, "collisions"),
+    lf_page_row(page, label, "%s\t%.0f\t%.0f\t%.0f\t%.0f\t%.0f\t%.0f", state_names[state], lf_json_get(result, "cases"),
+                lf_json_get(result, "lane_changes"), lf_json_get(result, "collisions"),
                 lf_json_get(result, "unavoidable"), lf_json_get(result, "struck"), lf_json_get(result, "overtaxed"));
 }
 

@@ -1,4 +1,4 @@
-/* Each stage writes what its own command would, into a folder of the build. */
+/* Each stage writes what its own command would, into a folder of the draft. */
 #include "pipeline/build/stages.h"
 
 #include "calibrate/output/output.h"
@@ -13,13 +13,7 @@
 
 enum { TRAINED_PARTS = LF_POLICY + 1 };
 
-/* An earlier build's fit would pass for this one's. */
 static bool write_no_fit(const char *folder, lf_error *error) {
-    lf_remove_stale(folder, "idm.json", "{\n \"format\": \"" LF_IDM_FORMAT "\"");
-    lf_remove_stale(folder, "episodes.csv", "file,follower,start_time,");
-    lf_remove_population_table(folder);
-    lf_remove_stale(folder, "drivers.add.xml", "<?xml");
-
     LF_SCOPED_TEXT page = {0};
     LF_SCOPED_OUTPUTS outputs = {0};
     lf_page_begin(&page, "No calibration");
@@ -34,7 +28,7 @@ static bool write_fit(const lf_build_job *job, const lf_calibration *calibration
 }
 
 bool lf_build_fit(const lf_build_job *job, lf_error *error) {
-    LF_SCOPED char *folder = lf_build_path(job, LF_BUILD_FIT);
+    LF_SCOPED char *folder = lf_draft_path(job, LF_BUILD_FIT);
     if (!lf_build_has_fit(job)) return write_no_fit(folder, error);
 
     const lf_calibration_plan plan = {
@@ -58,7 +52,7 @@ static bool holds_other_unfinished_run(const char *folder, const lf_recipe *reci
 }
 
 bool lf_build_dataset(lf_build_job *job, lf_error *error) {
-    LF_SCOPED char *folder = lf_build_path(job, LF_BUILD_DATASET);
+    LF_SCOPED char *folder = lf_draft_path(job, LF_BUILD_DATASET);
     const lf_dataset_job solving = {.recipe = job->recipe,
                                     .like = job->like.count ? &job->like : NULL,
                                     .folder = folder,
@@ -70,16 +64,13 @@ bool lf_build_dataset(lf_build_job *job, lf_error *error) {
     if (!lf_dataset_make(&solving, &manifest, &resumed, error)) return false;
     if (resumed) lf_tell(&job->request.listener, "  Resumed after %zu scenarios.\n", resumed);
 
-    if (solving.like) return lf_outputs_commit(&job->like_table, error);
-    lf_remove_stale(job->request.folder, LF_BUILD_RECORDED, "id,");
-    return true;
+    return !solving.like || lf_outputs_commit(&job->like_table, error);
 }
 
 static bool train_part(const lf_build_job *job, const lf_dataset *dataset, lf_part part, lf_progress progress,
                        lf_error *error) {
-    LF_SCOPED char *source = lf_build_path(job, LF_BUILD_DATASET);
     lf_training options = job->training[part];
-    options.source = source;
+    options.source = job->request.folder;
     options.progress = progress;
 
     LF_SCOPED_TRAINED model = {0};
@@ -88,8 +79,7 @@ static bool train_part(const lf_build_job *job, const lf_dataset *dataset, lf_pa
     const bool trained = part == LF_POLICY ? lf_train_policy(dataset, &options, &model, &path_error, error)
                                            : lf_train_classifier(dataset, &options, &model, &confusion, error);
 
-    /* The folder's other part may be of an earlier problem. It is then out of date, and is replaced in its turn. */
-    LF_SCOPED char *folder = lf_build_path(job, LF_BUILD_MODEL);
+    LF_SCOPED char *folder = lf_draft_path(job, LF_BUILD_MODEL);
     LF_SCOPED_OUTPUTS outputs = {0};
     return trained && lf_trained_write(&model, part, folder, &outputs, error) && lf_outputs_commit(&outputs, error) &&
            lf_build_stamp(job, part == LF_POLICY ? LF_BUILD_POLICY_STAGE : LF_BUILD_CLASSIFIER_STAGE, error);
@@ -127,7 +117,7 @@ static bool train_parts(const lf_build_job *job, const lf_dataset *dataset, unsi
 }
 
 bool lf_build_model(const lf_build_job *job, unsigned parts, lf_error *error) {
-    LF_SCOPED char *folder = lf_build_path(job, LF_BUILD_DATASET);
+    LF_SCOPED char *folder = lf_draft_path(job, LF_BUILD_DATASET);
     lf_dataset dataset;
     const bool done = lf_dataset_load(folder, SIZE_MAX, &dataset, error) && train_parts(job, &dataset, parts, error);
     lf_dataset_free(&dataset);
@@ -164,11 +154,11 @@ static bool enter(const char *folder, lf_error *error) {
     return LF_FAIL(error, "%s: cannot enter the folder: %s. Check its permissions.", folder, strerror(errno));
 }
 
-/* It runs from within the build's folder, so that the commands in its report still work once the folder is moved. */
+/* It runs from within the draft, so that the commands in its report work in the build's folder, wherever that is. */
 bool lf_build_assessment(const lf_build_job *job, lf_error *error) {
     LF_SCOPED char *start = getcwd(NULL, 0);
     if (!start) return LF_FAIL(error, "cannot find the current folder: %s. Run from another.", strerror(errno));
-    if (!enter(job->request.folder, error)) return false;
+    if (!enter(job->draft, error)) return false;
 
     const bool assessed = assess_here(job, start, error);
     return enter(start, error) && assessed;

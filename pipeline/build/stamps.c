@@ -9,25 +9,34 @@
 #define STAGE(name) (1U << LF_BUILD_##name##_STAGE)
 
 enum { STAMP_VERSION = 1, READ_BLOCK = 1 << 16 /* bytes */ };
-static const char stamp_format[] = "laneforge stamp";
+
+const char *const lf_build_folders[] = {LF_BUILD_FIT, LF_BUILD_DATASET, LF_BUILD_MODEL, LF_BUILD_ASSESSMENT};
 
 const lf_build_stage_facts lf_build_stages[] = {
     [LF_BUILD_FIT_STAGE] = {.name = "fit",
+                            .stamp = ".stamps/fit.json",
                             .files = {LF_BUILD_IDM, LF_BUILD_FIT "/episodes.csv", LF_BUILD_FIT "/population.csv",
                                       LF_BUILD_FIT "/drivers.add.xml", LF_BUILD_FIT "/" LF_BUILD_REPORT}},
     [LF_BUILD_DATASET_STAGE] = {.name = "dataset",
+                                .stamp = ".stamps/dataset.json",
                                 .files = {LF_BUILD_DATASET "/" LF_MANIFEST_FILE, LF_BUILD_DATASET "/" LF_SCENARIOS_FILE,
                                           LF_BUILD_DATASET "/" LF_PATHS_FILE, LF_BUILD_DATASET "/" LF_BUILD_REPORT,
                                           LF_BUILD_RECORDED}},
     [LF_BUILD_CLASSIFIER_STAGE] = {.name = "classifier",
+                                   .stamp = ".stamps/classifier.json",
                                    .files = {LF_BUILD_MODEL "/classifier.json", LF_BUILD_MODEL "/classifier.svm"},
                                    .reads = STAGE(DATASET)},
-    [LF_BUILD_POLICY_STAGE] = {.name = "policy", .files = {LF_BUILD_MODEL "/policy.json"}, .reads = STAGE(DATASET)},
+    [LF_BUILD_POLICY_STAGE] = {.name = "policy",
+                               .stamp = ".stamps/policy.json",
+                               .files = {LF_BUILD_MODEL "/policy.json"},
+                               .reads = STAGE(DATASET)},
     [LF_BUILD_ASSESSMENT_STAGE] = {.name = "assessment",
+                                   .stamp = ".stamps/assessment.json",
                                    .files = {LF_BUILD_VERDICT, LF_BUILD_ASSESSMENT "/cases.csv",
                                              LF_BUILD_ASSESSMENT "/" LF_BUILD_REPORT},
                                    .reads = STAGE(FIT) | STAGE(CLASSIFIER) | STAGE(POLICY)},
     [LF_BUILD_HEADER_STAGE] = {.name = "header",
+                               .stamp = ".stamps/header.json",
                                .files = {LF_BUILD_HEADER, LF_BUILD_REPORT},
                                .reads =
                                    STAGE(FIT) | STAGE(DATASET) | STAGE(CLASSIFIER) | STAGE(POLICY) | STAGE(ASSESSMENT)},
@@ -52,8 +61,8 @@ static json_t *fingerprint(const char *path) {
     return json_sprintf("%08x, %zu bytes", checksum, bytes);
 }
 
-static void add_file(const lf_build_job *job, json_t *object, const char *name) {
-    LF_SCOPED char *path = lf_build_path(job, name);
+static void add_file(const char *folder, json_t *object, const char *name) {
+    LF_SCOPED char *path = lf_join_path(folder, name);
     json_object_set_new(object, name, fingerprint(path));
 }
 
@@ -135,49 +144,58 @@ static json_t *options_of(const lf_build_job *job, lf_build_stage stage) {
     }
 }
 
-static json_t *inputs_of(const lf_build_job *job, lf_build_stage stage) {
+static json_t *inputs_of(const lf_build_job *job, const char *folder, lf_build_stage stage) {
     json_t *inputs = options_of(job, stage);
 
     /* A stage's first file holds, or holds the checksums of, all that later stages read from it. */
     for (lf_build_stage earlier = 0; earlier < stage; earlier++)
-        if (lf_build_stages[stage].reads & (1U << earlier)) add_file(job, inputs, lf_build_stages[earlier].files[0]);
+        if (lf_build_stages[stage].reads & (1U << earlier)) add_file(folder, inputs, lf_build_stages[earlier].files[0]);
 
     /* The pilot's code is the program's, so a verdict holds for this very program only. */
     if (stage >= LF_BUILD_ASSESSMENT_STAGE) {
         json_object_set_new(inputs, "program", fingerprint("/proc/self/exe"));
-        add_file(job, inputs, LF_BUILD_MODEL "/behaviour.json");
+        add_file(folder, inputs, LF_BUILD_BEHAVIOUR);
     }
     return inputs;
 }
 
-static json_t *stamp_of(const lf_build_job *job, lf_build_stage stage) {
+static json_t *stamp_of(const lf_build_job *job, const char *folder, lf_build_stage stage) {
     json_t *outputs = json_object();
-    for (const char *const *name = lf_build_stages[stage].files; *name; name++) add_file(job, outputs, *name);
+    for (const char *const *name = lf_build_stages[stage].files; *name; name++) add_file(folder, outputs, *name);
 
-    json_t *stamp = lf_json_document(stamp_format, STAMP_VERSION);
-    json_object_set_new(stamp, "inputs", inputs_of(job, stage));
+    json_t *stamp = lf_json_document(LF_STAMP_FORMAT, STAMP_VERSION);
+    json_object_set_new(stamp, "inputs", inputs_of(job, folder, stage));
     json_object_set_new(stamp, "outputs", outputs);
     return stamp;
 }
 
-static char *stamp_path(const lf_build_job *job, lf_build_stage stage) {
-    LF_SCOPED char *name = lf_format(".stamps/%s.json", lf_build_stages[stage].name);
-    return lf_build_path(job, name);
+/* NULL if there is none that can be read. */
+static json_t *read_stamp(const char *folder, lf_build_stage stage) {
+    lf_error ignored;
+    LF_SCOPED char *path = lf_join_path(folder, lf_build_stages[stage].stamp);
+    return lf_json_read(path, LF_STAMP_FORMAT, STAMP_VERSION, &ignored);
 }
 
-bool lf_build_is_current(const lf_build_job *job, lf_build_stage stage) {
-    lf_error ignored;
-    LF_SCOPED char *path = stamp_path(job, stage);
-    LF_SCOPED_JSON *stored = lf_json_read(path, stamp_format, STAMP_VERSION, &ignored);
+bool lf_build_is_current(const lf_build_job *job, const char *folder, lf_build_stage stage) {
+    LF_SCOPED_JSON *stored = read_stamp(folder, stage);
     if (!stored) return false;
 
-    LF_SCOPED_JSON *stamp = stamp_of(job, stage);
+    LF_SCOPED_JSON *stamp = stamp_of(job, folder, stage);
     return json_equal(stored, stamp);
 }
 
 bool lf_build_stamp(const lf_build_job *job, lf_build_stage stage, lf_error *error) {
-    LF_SCOPED char *path = stamp_path(job, stage);
-    LF_SCOPED_JSON *stamp = stamp_of(job, stage);
+    LF_SCOPED_JSON *stamp = stamp_of(job, job->draft, stage);
     LF_SCOPED_OUTPUTS outputs = {0};
-    return lf_json_write(&outputs, NULL, path, stamp, error) && lf_outputs_commit(&outputs, error);
+    return lf_json_write(&outputs, job->draft, lf_build_stages[stage].stamp, stamp, error) &&
+           lf_outputs_commit(&outputs, error);
+}
+
+lf_stamp_match lf_build_match_stamp(const char *folder, lf_build_stage stage, const char *name, const char *path) {
+    LF_SCOPED_JSON *stamp = read_stamp(folder, stage);
+    const json_t *recorded = json_object_get(json_object_get(stamp, "outputs"), name);
+    if (!json_is_string(recorded)) return LF_NOT_STAMPED;
+
+    LF_SCOPED_JSON *found = fingerprint(path);
+    return json_equal(recorded, found) ? LF_AS_STAMPED : LF_CHANGED_SINCE;
 }
