@@ -72,6 +72,11 @@ static const lf_setting fields[] = {
     NUMBER(bad_heading, 0, 2, "rad", "Ending at a greater angle to the road is bad"),
     NUMBER(bad_closing_time, 0, 60, "s", "Ending with a gap that would close sooner is bad"),
 
+    NUMBER(following_time, 0, 5, "s",
+           "Least time gap to the vehicle ahead; after R157, 1.6 for a car and 2.4 for a truck"),
+    NUMBER(signal_lead_min, 0, 10, "s", "Least time from the start of the signal to reaching the line; after R79, 3"),
+    NUMBER(signal_lead_max, 0, 30, "s", "Greatest such time; after R79, 5"),
+
     NUMBER(wide_share, 0, 1, "", "Share of scenarios drawn as in real traffic, not from the ranges below"),
     NUMBER(traffic_speed_max, 0.05, 100, "m/s", "Top speed of the other vehicles"),
     SAMPLER(spacing, 0, 100, "m", "Distance between centres that the drawn gaps start from"),
@@ -99,6 +104,8 @@ static const lf_setting_group groups[] = {
      "These set [the five rules](datasets.md#the-road-rules), and how far inside them a plan keeps."},
     {"w_accel", "Cost", "Each weight multiplies a square in [the cost of a path](mathematics.md#the-lane-change)."},
     {"bad_accel", "Labels", "These divide solved paths into [`good` and `bad`](datasets.md)."},
+    {"following_time", "Stricter driving rules",
+     "Each is off at 0. They [need no new training](assessing.md#where-the-rules-depart-from-the-regulations)."},
     {"wide_share", "Sampler",
      "These [choose a dataset's scenarios](datasets.md#the-sampler), and change no scenario's answer."},
 };
@@ -106,7 +113,11 @@ static const lf_setting_group groups[] = {
 const lf_schema lf_miqp_schema = {
     .fields = fields, .count = LF_COUNT(fields), .groups = groups, .group_count = LF_COUNT(groups)};
 
-static bool changes_answers(const lf_setting *field) { return field->offset < OFFSET(wide_share); }
+static bool changes_answers(const lf_setting *field) { return field->offset < OFFSET(following_time); }
+
+static bool is_driving_rule(const lf_setting *field) {
+    return !changes_answers(field) && field->offset < OFFSET(wide_share);
+}
 
 /* The sampler begins with its ranges, one after another. */
 static bool begins_range(const lf_setting *field) {
@@ -130,6 +141,9 @@ static bool check_ranges(const lf_miqp_settings *settings, const char *origin, l
 }
 
 static bool check_consistency(const lf_miqp_settings *settings, const char *origin, lf_error *error) {
+    if (settings->signal_lead_max > 0 && settings->signal_lead_max < settings->signal_lead_min)
+        return LF_FAIL(error, "%s: signal_lead_min, %g, is above signal_lead_max, %g. Change one of them.", origin,
+                       settings->signal_lead_min, settings->signal_lead_max);
     return lf_check_vehicle(settings, origin, error) && check_ranges(settings, origin, error);
 }
 
@@ -188,6 +202,24 @@ bool lf_miqp_settings_load(lf_preset preset, const char *config, lf_miqp_setting
     lf_miqp_settings changes;
     if (!lf_miqp_changes_read(config, &changes, error)) return false;
     return lf_miqp_settings_change(preset, &changes, config, settings, error);
+}
+
+bool lf_apply_driving_rules(const char *config, lf_miqp_settings *settings, lf_error *error) {
+    lf_miqp_settings changes;
+    if (!lf_miqp_changes_read(config, &changes, error)) return false;
+
+    for (const lf_setting *field = fields; field < fields + LF_COUNT(fields); field++) {
+        const double wanted = lf_setting_value(field, &changes);
+        const double trained = lf_setting_value(field, settings);
+        if (!is_driving_rule(field) && !isnan(wanted) && wanted != trained)
+            return LF_FAIL(error,
+                           "%s: %s is %g, but the model was trained with %g. Build a model with it, or give only "
+                           "following_time, signal_lead_min and signal_lead_max here.",
+                           config, field->name, wanted, trained);
+    }
+
+    apply(&changes, settings);
+    return !config || check_consistency(settings, config, error);
 }
 
 json_t *lf_miqp_settings_json(const lf_miqp_settings *settings) {

@@ -18,6 +18,9 @@ lf_miqp_settings lf_miqp_settings_unfollowed(lf_preset preset, const lf_miqp_set
 /* The preset, changed by the file if `config` is not NULL. */
 bool lf_miqp_settings_load(lf_preset preset, const char *config, lf_miqp_settings *settings, lf_error *error);
 
+/* Sets a trained model's stricter driving rules. Any other setting in the file must be as trained. */
+bool lf_apply_driving_rules(const char *config, lf_miqp_settings *settings, lf_error *error);
+
 json_t *lf_miqp_settings_json(const lf_miqp_settings *settings);
 bool lf_miqp_settings_from_json(const json_t *object, const char *origin, lf_miqp_settings *settings, lf_error *error);
 

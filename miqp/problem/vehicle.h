@@ -99,13 +99,22 @@ typedef struct {
     double bad_heading; /* rad, at the end */
     double bad_closing_time; /* s until a gap would close, after the end */
 
-    /* The settings from here on choose scenarios, and change no scenario's answer. */
+    /* The settings from here on change no scenario's answer. These are stricter rules for driving, each 0 if off. */
+    double following_time; /* s, the least time gap to the vehicle ahead */
+    double signal_lead_min; /* s from the start of the signal until the side reaches the line */
+    double signal_lead_max;
+
+    /* The rest choose scenarios. */
     double wide_share; /* of scenarios drawn as in real traffic, not from `sampler` */
     double traffic_speed_max; /* m/s, of the other vehicles */
     lf_sampler sampler;
 } lf_miqp_settings;
 
 static inline bool lf_has_road_rules(const lf_miqp_settings *settings) { return settings->road_rules != 0; }
+
+static inline bool lf_has_signal_timing(const lf_miqp_settings *settings) {
+    return settings->signal_lead_min > 0 || settings->signal_lead_max > 0;
+}
 
 /* In s. */
 static inline double lf_step_time(const lf_miqp_settings *settings) { return settings->duration / LF_PLAN_STEPS; }

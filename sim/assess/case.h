@@ -8,6 +8,7 @@
 /* All is borrowed. */
 typedef struct {
     const lf_model *model; /* with the driver that it follows as */
+    const lf_sim_planner *driver; /* NULL for the pilot */
     lf_ego vehicle;
     const lf_population *drivers;
     const lf_recording *recordings;
@@ -37,8 +38,6 @@ typedef struct {
     void (*stage)(struct lf_drive *drive);
     /* Before each tick: moves the scripted vehicles to where they are at the drive's time. May be NULL. */
     void (*direct)(struct lf_drive *drive);
-    /* Whether a collision had to be avoided, by a rule that takes the reference driver's place. May be NULL. */
-    bool (*must_avoid)(const struct lf_drive *drive);
     size_t script_size; /* each drive gets this many zeroed bytes */
 
     bool others_are_blind; /* they cannot react, so one that runs into the vehicle may be counted apart */

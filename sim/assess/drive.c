@@ -1,17 +1,18 @@
-/* Stages a case, and drives the closed loop through it under the monitor. */
+/* Stages a case, and drives the closed loop through it under the judge. */
 #include "sim/assess/drive.h"
 
 #include "core/base/memory.h"
-#include "sim/assess/monitor.h"
+#include "sim/assess/judge.h"
 #include "sim/assess/reference.h"
-#include "sim/pilot/tick.h"
 
 enum { USUAL_LANES = 3, BEND_POINTS = 400 };
 static const double bend_step = 20; /* m */
 
 typedef struct {
     lf_drive drive;
-    lf_monitor monitor;
+    lf_judge judge;
+    int changes_begun;
+    int changes_given_up;
     int last_lane; /* of the vehicle's centre */
 } trial;
 
@@ -33,12 +34,22 @@ static void bend_road(lf_road *road, double curvature) {
     }
 }
 
+static lf_truth truth_of(const lf_loop *loop) {
+    return (lf_truth){
+        .road = loop->road,
+        .traffic = &loop->traffic,
+        .bicycle = &loop->bicycle,
+        .conditions = &loop->conditions,
+        .time = loop->time,
+        .set_speed = loop->set_speed,
+        .signal = loop->plan.signal,
+    };
+}
+
 static void direct(void *context) {
     trial *self = context;
     lf_drive *drive = &self->drive;
     lf_loop *loop = &drive->loop;
-    if (loop->plan.pilot) drive->command = loop->plan.pilot->command;
-    if (loop->began_change) drive->change_began = fmin(drive->change_began, loop->time - LF_DT);
 
     const int lane = loop->traffic.cars[0].lane;
     if (lane != self->last_lane && loop->wish != LF_WISH_AUTO) loop->wish = LF_WISH_KEEP;
@@ -65,6 +76,7 @@ static void begin(trial *self, const lf_subject *subject, const lf_case *given, 
                  .director = {.direct = direct, .context = self},
                  .watcher = watcher,
                  .stop_at = INFINITY},
+        .lanes = &self->judge.lanes,
         .change_began = INFINITY,
         .hazard_began = INFINITY,
     };
@@ -73,50 +85,71 @@ static void begin(trial *self, const lf_subject *subject, const lf_case *given, 
     self->last_lane = drive->loop.traffic.cars[0].lane;
 
     const lf_planner_options options = {.model = subject->model, .sensing = LF_REAL_SENSING};
-    lf_loop_begin(&drive->loop, &lf_pilot_planner, &options);
-    self->monitor = lf_monitor_begin(drive);
+    lf_loop_begin(&drive->loop, subject->driver ? subject->driver : &lf_pilot_planner, &options);
+
+    const lf_truth truth = truth_of(&drive->loop);
+    self->judge = lf_judge_begin(&truth);
 }
 
 static void end(trial *self) {
+    lf_judge_free(&self->judge);
     lf_loop_end(&self->drive.loop);
     lf_road_free(&self->drive.road);
     free(self->drive.script);
 }
 
-/* The reference driver takes over at that time, which may be INFINITY. */
-static void run(trial *self, double takeover) {
+static void tick(trial *self) {
     lf_drive *drive = &self->drive;
-    lf_loop *loop = &drive->loop;
-    do {
-        if (fabs(loop->time - takeover) < LF_DT / 2) lf_loop_hand_over(loop, &lf_reference_driver, NULL);
-        lf_loop_tick(loop);
-        lf_monitor_tick(&self->monitor, drive);
-    } while (loop->time < drive->duration - LF_DT / 2 && !self->monitor.collided_with);
+    const bool had_given_up = drive->loop.plan.gave_up;
+    lf_loop_tick(&drive->loop);
+    self->changes_begun += drive->loop.began_change;
+    self->changes_given_up += drive->loop.plan.gave_up && !had_given_up;
+
+    const lf_truth truth = truth_of(&drive->loop);
+    lf_judge_tick(&self->judge, &truth);
+    if (drive->lanes->sets_out) drive->change_began = fmin(drive->change_began, truth.time);
 }
 
-/* Being hit from behind for its braking is no excuse for the pilot. */
+/* The reference driver takes over at that time, which may be INFINITY. */
+static void run(trial *self, double takeover) {
+    lf_loop *loop = &self->drive.loop;
+    do {
+        if (fabs(loop->time - takeover) < LF_DT / 2) lf_loop_hand_over(loop, &lf_reference_driver, NULL);
+        tick(self);
+    } while (loop->time < self->drive.duration - LF_DT / 2 && !self->judge.collided_with);
+}
+
+static bool is_hit_from_behind(const trial *self) {
+    const lf_sim_car *ours = &self->drive.loop.traffic.cars[0];
+    const lf_sim_car *car = self->judge.collided_with;
+    return car->s < ours->s - lf_mean_length(ours, car) / 2;
+}
+
+/* That its braking has it hit from behind excuses our driver only where the others cannot react. */
 static bool reference_collides(const lf_subject *subject, const lf_case *given, double takeover) {
     LF_SCOPED trial *self = lf_alloc(1, sizeof *self);
     begin(self, subject, given, (lf_watcher){0});
     run(self, takeover);
 
-    const lf_sim_car *ego = &self->drive.loop.traffic.cars[0];
-    const lf_sim_car *car = self->monitor.collided_with;
-    const bool collides = car && car->s > ego->s - lf_mean_length(ego, car) / 2;
+    const bool collides = self->judge.collided_with && (given->kind->others_are_blind || !is_hit_from_behind(self));
     end(self);
     return collides;
 }
 
-static lf_collision judge_collision(const trial *self) {
+static lf_collision judge_collision(const trial *self, const lf_truth *truth) {
     const lf_drive *drive = &self->drive;
-    const lf_monitor *monitor = &self->monitor;
-    const lf_case_kind *kind = drive->given->kind;
-    if (!monitor->collided_with) return LF_NO_COLLISION;
+    if (!self->judge.collided_with) return LF_NO_COLLISION;
+    if (lf_judge_blames_us(&self->judge, truth)) return LF_AT_FAULT;
 
-    if (kind->others_are_blind && lf_monitor_was_struck(monitor, drive)) return LF_STRUCK;
-    if (kind->must_avoid) return kind->must_avoid(drive) ? LF_AT_FAULT : LF_UNAVOIDABLE;
-    if (drive->loop.time >= monitor->emergency_ends) return LF_AT_FAULT;
-    return reference_collides(drive->subject, drive->given, monitor->emergency_began) ? LF_UNAVOIDABLE : LF_AT_FAULT;
+    const bool others_are_blind = drive->given->kind->others_are_blind;
+    if (others_are_blind && is_hit_from_behind(self)) return LF_STRUCK;
+
+    const lf_event cause = lf_cause_of_collision(&self->judge, truth);
+    if (cause.kind == LF_NO_EVENT || !reference_collides(drive->subject, drive->given, cause.when.time))
+        return LF_AT_FAULT;
+
+    const bool from_the_side = lf_instant_with(truth, self->judge.collided_with).bearing == LF_ALONGSIDE;
+    return others_are_blind && from_the_side ? LF_STRUCK : LF_UNAVOIDABLE;
 }
 
 lf_case_result lf_drive_case(const lf_subject *subject, const lf_case *given, lf_watcher watcher) {
@@ -124,7 +157,11 @@ lf_case_result lf_drive_case(const lf_subject *subject, const lf_case *given, lf
     begin(self, subject, given, watcher);
     run(self, INFINITY);
 
-    const lf_case_result result = lf_monitor_end(&self->monitor, &self->drive, judge_collision(self));
+    const lf_truth truth = truth_of(&self->drive.loop);
+    lf_case_result result =
+        lf_judge_verdict(&self->judge, &truth, judge_collision(self, &truth), self->drive.must_change);
+    result.changes_begun = self->changes_begun;
+    result.changes_given_up = self->changes_given_up;
     end(self);
     return result;
 }

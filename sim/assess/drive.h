@@ -2,6 +2,7 @@
 #ifndef LF_DRIVE_H
 #define LF_DRIVE_H
 #include "sim/assess/checks.h"
+#include "sim/assess/lane_state.h"
 #include "sim/run/loop.h"
 
 #define LF_START_S 400.0 /* m along the road, where the vehicle usually starts */
@@ -19,11 +20,10 @@ typedef struct lf_drive {
     bool must_change; /* the gap is open, so failing to change lanes fails a check */
 
     /* `direct` may read these. */
-    lf_pilot_command command; /* the last */
-    double change_began; /* s, of the first change; INFINITY until then */
+    const lf_lane_state *lanes; /* as the judge sees them */
+    double change_began; /* s, at which it first set out; INFINITY until then */
 
-    /* `direct` sets this as a hazard begins. The rest of the drive is an emergency, and the reference driver reacts. */
-    double hazard_began; /* s; INFINITY until then */
+    double hazard_began; /* s, for `direct` to keep; INFINITY at first */
 } lf_drive;
 
 /* For `stage`. The vehicle comes first. A car's pointer lasts until the next is added, and its index for good. */
@@ -36,9 +36,6 @@ double lf_x_at_gap(const lf_drive *drive, double gap, double length);
 /* For `direct`, on a car that is LF_MOVED_FROM_OUTSIDE. Call once in each tick: it moves the car on from the last tick
  * at the `a` and `lateral_speed` that it had, and stops it at rest and at the centre of its `goal`. */
 void lf_move_scripted(const lf_drive *drive, lf_sim_car *car);
-/* Puts such a car out of everybody's sight and way, until it is placed again. */
-void lf_hide_car(lf_sim_car *car);
-bool lf_is_hidden(const lf_sim_car *car);
 
 /* The same case always gives the same result. The watcher sees the pilot's drive, not the reference driver's. */
 lf_case_result lf_drive_case(const lf_subject *subject, const lf_case *given, lf_watcher watcher);

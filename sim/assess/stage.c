@@ -2,7 +2,6 @@
 #include "core/base/memory.h"
 #include "sim/assess/drive.h"
 
-static const double hiding_place = -1e6; /* m along the road */
 static const double least_desired_speed = 0.01; /* m/s; the IDM divides by it */
 
 static lf_sim_car *add(lf_drive *drive, lf_sim_car car) {
@@ -40,12 +39,3 @@ void lf_move_scripted(const lf_drive *drive, lf_sim_car *car) {
     car->lane = lf_lane_at(&drive->road, car->d);
     if (arrives) car->lateral_speed = 0;
 }
-
-void lf_hide_car(lf_sim_car *car) {
-    car->s = hiding_place;
-    car->v = 0;
-    car->a = 0;
-    car->lateral_speed = 0;
-}
-
-bool lf_is_hidden(const lf_sim_car *car) { return car->s == hiding_place; }

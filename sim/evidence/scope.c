@@ -5,6 +5,7 @@
 #include "core/base/memory.h"
 #include "core/report/page.h"
 #include "miqp/problem/settings.h"
+#include "sim/assess/judge.h"
 #include "sim/evidence/tally.h"
 
 static const char *const limits[] = {
@@ -50,9 +51,8 @@ void lf_add_definitions(const lf_subject *subject, lf_text *page) {
                       rules->follower_reaction, rules->follower_braking / rules->scale, rules->follower_headway,
                       rules->min_gap / rules->scale, rules->headway);
 
-    lf_page_paragraph(page, "%s", lf_reference_statement);
-    lf_page_paragraph(page, "%s", lf_fault_statement);
-    lf_page_paragraph(page, "%s", lf_emergency_statement);
+    lf_page_paragraph(page, "%s", lf_blame_statement);
+    lf_page_paragraph(page, "%s", lf_waiver_statement);
 }
 
 static void add_settings(const lf_miqp_settings *problem, lf_text *page) {

@@ -20,7 +20,8 @@ void lf_add_case_header(const lf_subject *subject, lf_text *table) {
                        "delay,lag,stated_lag,noise,lane_width,curvature,"
                        "clearance,changes_begun,changes_given_up,lane_changes,mean_speed,duration");
     for (lf_check_id id = 0; id < LF_CHECKS; id++) lf_text_printf(table, ",%s", lf_check_of(subject, id).name);
-    lf_text_add(table, "\n");
+    lf_text_add(table, ",waived_time,waiver,impact_speed,camber,grade,heading_bias,steering_gain,pedal_gain,"
+                       "sensing_range\n");
 }
 
 static void add_cells(lf_text *table, const double *values, size_t count) {
@@ -42,6 +43,23 @@ static void add_parameters(const lf_subject *subject, lf_suite_id suite, const l
     add_cells(table, conditions, LF_COUNT(conditions));
 }
 
+static void add_waiver(const lf_case_result *result, lf_text *table) {
+    LF_SCOPED_TEXT cause = {0};
+    lf_describe_event(result->cause, &cause);
+
+    lf_text_cell(table, result->waived_time);
+    lf_text_add(table, ",");
+    if (cause.data) lf_text_csv(table, cause.data);
+}
+
+static void add_faults(const lf_conditions *conditions, lf_text *table) {
+    const lf_chassis_faults *faults = &conditions->faults;
+    const double values[] = {faults->camber,          faults->grade,
+                             faults->heading_bias,    1 + faults->steering_error,
+                             1 + faults->pedal_error, lf_range_ahead(conditions)};
+    add_cells(table, values, LF_COUNT(values));
+}
+
 void lf_add_case_row(const lf_subject *subject, lf_case_id id, const lf_case *given, const lf_case_result *result,
                      lf_text *table) {
     lf_text_printf(table, "%s,%zu,", lf_suite_names[id.suite], id.number);
@@ -55,5 +73,8 @@ void lf_add_case_row(const lf_subject *subject, lf_case_id id, const lf_case *gi
                                result->lane_changes, result->mean_speed,    result->duration};
     add_cells(table, measures, LF_COUNT(measures));
     add_cells(table, result->worst, LF_CHECKS);
+    add_waiver(result, table);
+    lf_text_cell(table, result->impact_speed);
+    add_faults(&given->conditions, table);
     lf_text_add(table, "\n");
 }

@@ -1,22 +1,10 @@
-/* The drills after the annex of UN R157. Each declares a hazard, so what counts is whether the vehicle collides. */
+/* The drills after the annex of UN R157. */
+#include "sim/assess/blame.h"
 #include "sim/suites/drills.h"
 
 enum { OTHER = 1, STOPPED = 2 }; /* places in the traffic */
 
-/* R157's rule for a cut-in. */
-static const double intrusion = 0.3; /* m over the line, at which the time to collision is taken */
-static const double least_visible_time = 0.72; /* s of sideways movement before that */
-static const double rule_braking = 6; /* m/s^2 */
-static const double rule_reaction = 0.35; /* s */
-
 static const double cut_out_clearance = 1; /* m by which the leader misses the stopped car */
-
-static void declare_hazard(lf_drive *drive) { drive->hazard_began = fmin(drive->hazard_began, drive->loop.time); }
-
-/* A hazard beyond the sensors' range begins as it comes within it. */
-static void declare_in_range(lf_drive *drive, const lf_sim_car *car) {
-    if (car->s - drive->loop.traffic.cars[0].s <= LF_SENSING_RANGE) declare_hazard(drive);
-}
 
 static void set_out(lf_sim_car *car, int goal, double lateral_speed) {
     car->goal = goal;
@@ -38,7 +26,6 @@ static void direct_braking_leader(lf_drive *drive) {
     if (!lf_has_reached(drive, LF_DRILL_LEAD_IN)) return;
 
     leader->a = leader->v > 0 ? -drive->given->severity : 0;
-    declare_in_range(drive, leader);
 }
 
 const lf_case_kind lf_braking_leader_drill = {
@@ -55,14 +42,11 @@ static void stage_stopped_car(lf_drive *drive) {
     lf_stage_ahead(drive, LF_DRILL_LANE, given->gap * given->speed, 0);
 }
 
-static void direct_stopped_car(lf_drive *drive) { declare_in_range(drive, &drive->loop.traffic.cars[OTHER]); }
-
 const lf_case_kind lf_stopped_car_drill = {
     .name = "stopped_car",
     .description = "A stopped car is first seen close ahead.",
     .gap_meaning = "Time to collision when first seen (s)",
     .stage = stage_stopped_car,
-    .direct = direct_stopped_car,
 };
 
 typedef struct {
@@ -106,7 +90,6 @@ static void direct_cut_out(lf_drive *drive) {
         cars[STOPPED] = script->stopped;
         script->is_revealed = true;
     }
-    if (script->is_revealed) declare_in_range(drive, &cars[STOPPED]);
 }
 
 const lf_case_kind lf_cut_out_drill = {
@@ -121,8 +104,8 @@ const lf_case_kind lf_cut_out_drill = {
 /* The car starts at its lane's centre, or as much further out as it takes to be seen moving for the rule's time. */
 static void stage_cut_in(lf_drive *drive) {
     const lf_case *given = drive->given;
-    const double from_centre = (drive->road.lane_width - LF_CAR_WIDTH) / 2 + intrusion;
-    const double way_in = fmax(from_centre, least_visible_time * given->severity);
+    const double from_centre = (drive->road.lane_width - LF_CAR_WIDTH) / 2 + LF_CUT_IN_INTRUSION;
+    const double way_in = fmax(from_centre, LF_CUT_IN_VISIBLE_TIME * given->severity);
     const double intrudes = LF_DRILL_LEAD_IN + way_in / given->severity;
     const double crossing_time = drive->road.lane_width / given->severity;
     lf_begin_drill(drive, given->speed, LF_DRILL_LEAD_IN + crossing_time + time_to_stop(given->gap));
@@ -138,15 +121,7 @@ static void direct_cut_in(lf_drive *drive) {
     if (!lf_has_reached(drive, LF_DRILL_LEAD_IN) || isfinite(drive->hazard_began)) return;
 
     set_out(car, LF_DRILL_LANE, drive->given->severity);
-    declare_hazard(drive);
-}
-
-/* TTC > v_rel / (2 * 6 m/s^2) + 0.35 s, where weaker brakes take the place of the 6. The time to collision is that of a
- * vehicle which holds its speed, so nothing that the pilot does can excuse it. */
-static bool must_avoid_cut_in(const lf_drive *drive) {
-    const lf_case *given = drive->given;
-    const double braking = fmin(rule_braking, drive->subject->vehicle.braking);
-    return given->gap > (given->speed - given->other_speed) / (2 * braking) + rule_reaction;
+    drive->hazard_began = drive->loop.time;
 }
 
 const lf_case_kind lf_cut_in_drill = {
@@ -157,5 +132,4 @@ const lf_case_kind lf_cut_in_drill = {
     .gap_meaning = "Time to collision at 0.3 m over the line (s)",
     .stage = stage_cut_in,
     .direct = direct_cut_in,
-    .must_avoid = must_avoid_cut_in,
 };

@@ -1,4 +1,5 @@
-/* The drills of everyday driving. They declare no hazard, so every limit on comfort applies throughout. */
+/* The drills of everyday driving. Nothing in them is cause for a waiver, so every limit on comfort applies throughout.
+ */
 #include "sim/suites/drills.h"
 
 enum { LEADER = 1 }; /* its place in the traffic */

@@ -14,10 +14,7 @@ static const double lowest_speed_share = 1.0 / 3; /* of the highest, at most, so
 
 static const double shortest_gap = 1.5; /* m to a leader; a case with less is left out */
 
-/* Everyday driving calls for no more braking than the lesser of these. */
-static const double ordinary_braking = 2; /* m/s^2 */
-static const double ordinary_braking_share = 1.0 / 3; /* of the vehicle's hardest */
-static const double ordinary_reaction = 1.5; /* s before it begins */
+static const double ordinary_reaction = 1.5; /* s before everyday braking begins */
 
 enum { CUT_IN_DIFFERENCES = 5 };
 static const double least_cut_in_difference = 10 * KMH;
@@ -43,10 +40,6 @@ typedef struct {
 } grid;
 
 static double spread(double low, double high, int index, int count) { return low + (high - low) * index / (count - 1); }
-
-static double gentle_braking(const lf_subject *subject) {
-    return fmin(ordinary_braking, ordinary_braking_share * subject->vehicle.braking);
-}
 
 static lf_case draw(const cell *at, double other_speed, double severity) {
     lf_case drawn = lf_draw_case(at->subject, LF_DRILLS_SUITE, at->result->count, at->kind, at->speed);
@@ -98,14 +91,15 @@ static void fill_approach(const cell *at) {
         const double closing = (1 - speed_shares[i]) * at->speed;
         const double room = fmin(at->gap * at->speed, range) - ordinary_reaction * closing - shortest_gap;
         const double needed = closing * closing / (2 * room);
-        if (room > 0 && needed <= gentle_braking(at->subject)) add(at, draw(at, at->speed - closing, needed));
+        if (room > 0 && needed <= lf_ordinary_braking_of(&at->subject->vehicle))
+            add(at, draw(at, at->speed - closing, needed));
     }
 }
 
 static void fill_gentle_leader(const cell *at) {
     static const double braking_shares[] = {0.5, 0.75, 1};
     for (size_t i = 0; i < LF_COUNT(braking_shares); i++)
-        add(at, draw(at, at->speed, braking_shares[i] * gentle_braking(at->subject)));
+        add(at, draw(at, at->speed, braking_shares[i] * lf_ordinary_braking_of(&at->subject->vehicle)));
 }
 
 static void fill_bend(const cell *at) {

@@ -138,8 +138,7 @@ static void report(const lf_subject *subject, const lf_suite_result *result, lf_
 
     lf_page_paragraph(page,
                       "The road is straightened, and tracks are averaged over 0.8 s. A track that begins too near the "
-                      "vehicle for an answer is shown only once it is clear. One that is first seen where braking at 2 "
-                      "m/s² is too little, or inside the rules' gaps during a change, begins a hazard. A drive ends "
+                      "vehicle for an answer is shown only once it is clear. A drive ends "
                       "with the driver's track, after 20 s, or where the recording of its lane does.");
 }
 

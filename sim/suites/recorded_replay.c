@@ -2,13 +2,10 @@
 #include "sim/suites/recorded.h"
 
 #include "core/base/memory.h"
-#include "sim/suites/two_lanes.h"
 
 enum { MOST_REPLAYED = 400 }; /* vehicles; the nearest are kept */
 static const double replay_range = 300; /* m from the driver */
 static const double side_margin = 0.5; /* m; a vehicle this near to the side is in the way */
-static const double line_time = 3; /* s that a change may still take to reach the line */
-static const double ordinary_braking = 2; /* m/s^2 */
 
 typedef struct {
     const lf_recorded_vehicle *vehicle;
@@ -82,14 +79,11 @@ static void stage(lf_drive *drive) {
     cast_extras(drive, script);
 }
 
-static bool is_in_change(const lf_drive *drive) {
-    return drive->command.state != LF_PILOT_KEEPING && drive->command.state != LF_PILOT_SEEKING;
-}
-
 /* During a change, the lanes beside count too. */
 static bool is_in_line(const lf_drive *drive, const lf_sim_car *car) {
     const lf_sim_car *own = drive->loop.traffic.cars;
-    const double reach = lf_mean_width(own, car) + side_margin + (is_in_change(drive) ? drive->road.lane_width : 0);
+    const double reach =
+        lf_mean_width(own, car) + side_margin + (drive->lanes->phase == LF_LEAVING ? drive->road.lane_width : 0);
     return fabs(car->d - own->d) < reach;
 }
 
@@ -100,18 +94,6 @@ static bool appears_in_the_way(const lf_drive *drive, const lf_sim_car *car) {
     if (!is_in_line(drive, car)) return false;
 
     return car->s > own->s ? lf_is_too_near(own, car, braking) : lf_is_too_near(car, own, braking);
-}
-
-/* It is first seen where ordinary braking is too little, at the start too, or where it spoils a change under way. */
-static bool startles(const lf_drive *drive, const lf_sim_car *car) {
-    const lf_sim_car *own = drive->loop.traffic.cars;
-    if (!is_in_line(drive, car)) return false;
-    if (car->s > own->s && lf_is_too_near(own, car, ordinary_braking)) return true;
-    if (!is_in_change(drive)) return false;
-
-    if (car->s > own->s) return lf_gap_between(own, car) < lf_rule_gap_ahead(drive->subject, own->v);
-    const double gap_at_line = lf_gap_between(car, own) - line_time * fmax(car->v - own->v, 0);
-    return gap_at_line < lf_rule_gap_behind(drive->subject, own->v, car->v);
 }
 
 /* Past the last place where anybody was recorded in a lane, it may have ended, and its traffic is unknown. */
@@ -129,10 +111,7 @@ static void direct(lf_drive *drive) {
         lf_sim_car *car = &drive->loop.traffic.cars[i];
 
         const bool recorded = lf_replayed_car(&script->place, one->vehicle, drive->loop.time, car);
-        const bool is_new = !one->shown || drive->loop.time == 0;
         one->shown = recorded && (one->shown || !appears_in_the_way(drive, car));
-        if (one->shown && is_new && startles(drive, car))
-            drive->hazard_began = fmin(drive->hazard_began, drive->loop.time);
         if (!one->shown) lf_hide_car(car);
     }
 

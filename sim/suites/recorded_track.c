@@ -73,6 +73,7 @@ bool lf_replayed_car(const lf_place *place, const lf_recorded_vehicle *vehicle, 
     const double d = lf_lane_centre(&road, 0) + (across.x - place->right_lane) * road.lane_width;
     const double s = LF_START_S + state.s - place->first->s;
     *car = lf_car_in_lane(&road, lf_lane_at(&road, d), s, fmax(state.speed, 0), LF_MOVED_FROM_OUTSIDE);
+    car->name = vehicle->id;
     car->d = d;
     car->a = rates.acceleration;
     car->lateral_speed = across.v * road.lane_width;

@@ -8,17 +8,12 @@ static const double least_set_speed = 0.3; /* of the top speed, for a start from
 double lf_top_case_speed(const lf_subject *subject) { return fmin(subject->vehicle.top_speed, LF_SPEED_LIMIT); }
 
 double lf_rule_gap_ahead(const lf_subject *subject, double speed) {
-    const lf_miqp_settings *rules = &subject->vehicle.problem;
-    return rules->min_gap / rules->scale + rules->headway * speed;
+    return lf_headway_distance(&subject->vehicle.problem, speed);
 }
 
 double lf_rule_gap_behind(const lf_subject *subject, double speed, double follower_speed) {
     const lf_miqp_settings *rules = &subject->vehicle.problem;
-    const double closing = fmax(follower_speed - speed, 0);
-    const double critical = rules->follower_reaction * closing +
-                            closing * closing * rules->scale / (2 * rules->follower_braking) +
-                            rules->follower_headway * speed;
-    return fmax(critical, rules->min_gap / rules->scale);
+    return fmax(lf_follower_distance(rules, speed, follower_speed), rules->min_gap / rules->scale);
 }
 
 void lf_stage_wish(lf_drive *drive) {

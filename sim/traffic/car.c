@@ -5,6 +5,7 @@
 
 static const double default_politeness = 0.5;
 static const double default_change_time = 4; /* s */
+static const double hiding_place = -1e7; /* m along the road; beyond any script's position */
 static const double least_heading_speed = 0.5; /* m/s; a standing car does not turn side-on */
 
 lf_sim_car lf_car_in_lane(const lf_road *road, int lane, double s, double v, lf_car_kind kind) {
@@ -30,6 +31,15 @@ lf_box lf_car_box(const lf_road *road, const lf_sim_car *car) {
 
     return (lf_box){.x = pose.x, .y = pose.y, .heading = pose.heading, .length = car->length, .width = car->width};
 }
+
+void lf_hide_car(lf_sim_car *car) {
+    car->s = hiding_place;
+    car->v = 0;
+    car->a = 0;
+    car->lateral_speed = 0;
+}
+
+bool lf_is_hidden(const lf_sim_car *car) { return car->s == hiding_place; }
 
 double lf_car_acceleration(const lf_idm *idm, const lf_sim_car *car) {
     double least = INFINITY;

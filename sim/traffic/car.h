@@ -25,6 +25,7 @@ typedef struct lf_sim_car {
     int goal; /* differs from `lane` while it signals or makes a change */
     unsigned lanes; /* a bit for each lane that it is in or signals for */
 
+    const char *name; /* borrowed from its script or recording; may be NULL */
     lf_car_kind kind;
     lf_idm idm;
     double politeness; /* MOBIL's weight on the gains of others */
@@ -38,6 +39,10 @@ typedef struct lf_sim_car {
 /* An ordinary car. */
 lf_sim_car lf_car_in_lane(const lf_road *road, int lane, double s, double v, lf_car_kind kind);
 lf_box lf_car_box(const lf_road *road, const lf_sim_car *car);
+
+/* Puts a scripted car out of everybody's sight and way, until it is placed again. */
+void lf_hide_car(lf_sim_car *car);
+bool lf_is_hidden(const lf_sim_car *car);
 
 static inline bool lf_is_changing_lane(const lf_sim_car *car) { return car->goal != car->lane; }
 

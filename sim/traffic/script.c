@@ -20,6 +20,7 @@ lf_sim_car lf_script_car_at(const lf_script_car *car, const lf_road *road, doubl
 
     const double speed = fabs(along.v) < rounding_speed ? 0 : along.v;
     lf_sim_car placed = lf_car_in_lane(road, lf_lane_at(road, across.x), along.x, speed, LF_MOVED_FROM_OUTSIDE);
+    placed.name = car->name;
     placed.a = along.a;
     placed.d = across.x;
     placed.lateral_speed = across.v;
