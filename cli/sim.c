@@ -168,6 +168,10 @@ static bool load_world(simulation *sim, lf_error *error) {
     const double time_allowed = lf_time_allowed(&sim->comparison.world);
     if (!lf_script_read(sim->paths.script, &sim->road, time_allowed, &sim->script, warnings, error)) return false;
 
+    const bool has_rivals = sim->comparison.count > (lf_pilot_entrant(&sim->comparison) ? 1 : 0);
+    if (sim->script.order_count > 0 && has_rivals)
+        lf_warn(warnings, "%s: only the planner pilot heeds the wishes of 'ego'.", sim->paths.script);
+
     const lf_ego vehicle = lf_ego_of(&sim->vehicle);
     return lf_script_check_start(&sim->script, &sim->road, &vehicle, sim->paths.script, error);
 }

@@ -61,15 +61,14 @@ static lf_conditions draw_conditions(lf_sensing sensing, lf_random *random) {
 static void direct(void *context) {
     episode *run = context;
     lf_loop *loop = &run->loop;
-    const lf_script *script = run->world->script;
-    if (script) lf_script_place(script, loop->time, &loop->traffic);
-    if (script && loop->time >= script->stop_time) loop->stop_at = script->stop_at;
+    loop->set_speed = loop->vehicle->desired_speed;
+    if (run->world->script) lf_loop_follow_script(loop, run->world->script);
     if (loop->ticks > 0 && recycles_traffic(run->world)) lf_traffic_recycle(&loop->traffic, traffic_reach(run->world));
 
     const lf_motion s = loop->bicycle.s;
     const double bend_speed =
         fmin(lf_road_speed(loop->road, s.x), lf_road_speed(loop->road, s.x + bend_lookahead * s.v));
-    loop->set_speed = fmin(loop->vehicle->desired_speed, bend_speed);
+    loop->set_speed = fmin(loop->set_speed, bend_speed);
 }
 
 static void measure(const lf_loop *loop, lf_tallies *sums, lf_outcome *outcome) {

@@ -55,6 +55,13 @@ void lf_loop_begin(lf_loop *loop, const lf_sim_planner *planner, const lf_planne
     lf_loop_hand_over(loop, planner, options);
 }
 
+void lf_loop_follow_script(lf_loop *loop, const lf_script *script) {
+    lf_script_place(script, loop->time, &loop->traffic);
+    loop->wish = lf_script_wish(script, loop->time, lf_lane_at(loop->road, loop->bicycle.d.x));
+    loop->set_speed = lf_script_set_speed(script, loop->time, loop->vehicle);
+    loop->stop_at = lf_script_stop(script, loop->time);
+}
+
 /* Call before the car signals for the plan's goal. */
 static bool begins_change(const lf_plan *plan, const lf_sim_car *ego) {
     if (plan->actuates) return plan->begins_change;

@@ -4,6 +4,7 @@
 #define LF_LOOP_H
 #include "sim/pilot/chassis.h"
 #include "sim/run/vehicle.h"
+#include "sim/traffic/script.h"
 
 /* Sees the state before each tick, and the last one. `watch` may be NULL. */
 typedef struct {
@@ -51,6 +52,8 @@ typedef struct {
 void lf_loop_begin(lf_loop *loop, const lf_sim_planner *planner, const lf_planner_options *options);
 /* Another planner drives on, with the chassis as it is. */
 void lf_loop_hand_over(lf_loop *loop, const lf_sim_planner *planner, const lf_planner_options *options);
+/* For a director: places the script's cars, and gives its orders. */
+void lf_loop_follow_script(lf_loop *loop, const lf_script *script);
 void lf_loop_tick(lf_loop *loop);
 void lf_loop_end(lf_loop *loop);
 #endif

@@ -41,3 +41,29 @@ void lf_script_place(const lf_script *script, double time, lf_traffic *traffic) 
     for (size_t i = 1; i < script->count; i++)
         traffic->cars[i] = lf_script_car_at(&script->cars[i], traffic->road, time);
 }
+
+static bool is_due(const lf_script_order *order, double time) { return time > order->time - LF_DT / 2; }
+
+lf_wish lf_script_wish(const lf_script *script, double time, int lane) {
+    lf_wish wish = LF_WISH_AUTO;
+    for (size_t i = 0; i < script->order_count; i++) {
+        const lf_script_order *order = &script->orders[i];
+        if (isnan(order->lane)) continue;
+        if (!is_due(order, time)) return wish == LF_WISH_AUTO ? LF_WISH_KEEP : wish;
+
+        wish = order->lane > lane ? LF_WISH_LEFT : LF_WISH_RIGHT;
+        if (order->lane == lane) wish = LF_WISH_KEEP;
+    }
+    return wish;
+}
+
+double lf_script_set_speed(const lf_script *script, double time, const lf_ego *vehicle) {
+    double speed = vehicle->desired_speed;
+    for (size_t i = 0; i < script->order_count && is_due(&script->orders[i], time); i++)
+        if (!isnan(script->orders[i].set_speed)) speed = script->orders[i].set_speed;
+    return fmin(speed, vehicle->top_speed);
+}
+
+double lf_script_stop(const lf_script *script, double time) {
+    return time >= script->stop_time ? script->stop_at : INFINITY;
+}

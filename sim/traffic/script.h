@@ -1,6 +1,7 @@
 /* A scenario file: where the ego car starts, and Li's manoeuvres for other cars, which react to nothing. */
 #ifndef LF_SCRIPT_H
 #define LF_SCRIPT_H
+#include "runtime/pilot.h"
 #include "sim/manoeuvre/manoeuvre.h"
 #include "sim/traffic/traffic.h"
 
@@ -17,11 +18,23 @@ typedef struct {
     size_t count;
 } lf_script_car;
 
+/* A wish for the ego car, from that time on. */
+typedef struct {
+    double time; /* s */
+    double lane; /* or NaN */
+    double set_speed; /* m/s, or NaN */
+} lf_script_order;
+
 typedef struct {
     lf_script_car *cars; /* the ego car first */
     size_t count;
     double stop_time; /* s, at which the ego car is asked to stop; INFINITY if never */
     double stop_at; /* m along the road; likewise */
+    lf_script_order *orders; /* by time */
+    size_t order_count;
+
+    double last_time; /* s, of any row */
+    int top_lane; /* the leftmost that a row names */
 } lf_script;
 
 /* Reads the user's metres. Refuses scripted cars that overlap within `duration`, and warns of impossible manoeuvres.
@@ -40,4 +53,11 @@ lf_sim_car lf_script_car_at(const lf_script_car *car, const lf_road *road, doubl
 lf_traffic lf_script_spawn(const lf_script *script, const lf_road *road, const lf_ego *vehicle, const lf_idm *idm);
 /* Puts every car but the ego car where it is at this time. */
 void lf_script_place(const lf_script *script, double time, lf_traffic *traffic);
+
+/* For an ego car that is now in `lane`. It chooses its own unless the script gives it one at any time. */
+lf_wish lf_script_wish(const lf_script *script, double time, int lane);
+/* In m/s; the vehicle's own until the script gives another. */
+double lf_script_set_speed(const lf_script *script, double time, const lf_ego *vehicle);
+/* In m along the road, or INFINITY. */
+double lf_script_stop(const lf_script *script, double time);
 #endif
