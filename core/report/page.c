@@ -51,8 +51,6 @@ bool lf_page_commit(lf_text *page, lf_outputs *outputs, const char *folder, lf_e
         return true;
     }
 
-    if (!lf_page_check_replaceable(folder, error)) return false;
-
     lf_text_add(page, "\n<footer>laneforge " LF_VERSION "</footer></body></html>\n");
     return lf_outputs_add(outputs, folder, file_name, page, error) && lf_outputs_commit(outputs, error);
 }

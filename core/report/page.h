@@ -7,7 +7,7 @@ void lf_page_begin(lf_text *page, const char *title);
 /* Commits the outputs with the page as report.html. If the page was never begun, an earlier laneforge report is
  * removed instead, since it no longer matches the data. */
 bool lf_page_commit(lf_text *page, lf_outputs *outputs, const char *folder, lf_error *error);
-/* Fails, as lf_page_commit would, if the folder's report.html is a user's own. For use before long work. */
+/* Fails if the folder's report.html is a user's own. Call it before the long work. */
 bool lf_page_check_replaceable(const char *folder, lf_error *error);
 
 void lf_page_heading(lf_text *page, const char *heading);

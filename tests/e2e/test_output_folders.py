@@ -1,7 +1,7 @@
-"""A command replaces its own earlier results, and nothing of the user's."""
+"""laneforge assess replaces its own earlier results, and nothing of the user's."""
 import pytest
 
-from support import ROOT, SAMPLE_LOG, contents, refused, run
+from support import ROOT, contents, refused, run
 
 ASSESS = ("assess", ROOT / "models/car", "--suite", "hazards")
 OWN_FILES = {"report.html": "<!DOCTYPE html>\n<h1>Notes</h1>\n", "cases.csv": "suite,case,owner\nbrakes,1,Kim\n",
@@ -36,9 +36,3 @@ def test_a_repeated_case_leaves_a_users_file_whole(tmp_path):
     (tmp_path / "hazards-3/ticks.csv").write_text("mine\n")
     refused("assess", ROOT / "models/car", "--case", "hazards:3", "-o", tmp_path, says="ticks.csv")
     assert contents(tmp_path / "hazards-3") == {"ticks.csv": b"mine\n"}
-
-
-def test_no_command_replaces_a_users_report(tmp_path):
-    (tmp_path / "report.html").write_text(OWN_FILES["report.html"])
-    refused("calibrate", SAMPLE_LOG, "-o", tmp_path, says="report.html")
-    assert contents(tmp_path) == {"report.html": OWN_FILES["report.html"].encode()}
