@@ -57,6 +57,10 @@ static void say_entrant(const lf_comparison *comparison, const lf_entrant *entra
 }
 
 static void summarise(const lf_comparison *comparison) {
+    LF_SCOPED_TEXT crashes = {0};
+    for (size_t i = 0; i < comparison->count; i++) lf_describe_crashes(comparison, &comparison->entrants[i], &crashes);
+    if (crashes.data) cli_say("%s\n", lf_trim(crashes.data));
+
     cli_say("%zu episode%s each, from the same starts; speed, safety and comfort are scores from 0 to 100\n",
             comparison->episodes, comparison->episodes == 1 ? "" : "s");
     cli_say("%-21s%10s%16s%9s%7s%9s%7s%8s%9s%10s\n", "planner", "collisions", "speed (m/s)", "changes", "begun",

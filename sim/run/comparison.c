@@ -116,6 +116,22 @@ size_t lf_total_measure(const lf_comparison *comparison, const lf_entrant *entra
     return total;
 }
 
+static void describe_measure(const lf_comparison *comparison, const lf_entrant *entrant, lf_measure measure,
+                             const char *deed, lf_text *words) {
+    const size_t total = lf_total_measure(comparison, entrant, measure);
+    if (total == 0) return;
+
+    size_t first = 0;
+    while (entrant->outcomes[first].of[measure] == 0) first++;
+    lf_text_printf(words, "The planner “%s” %s in %zu of %zu episodes, first in episode %zu at %.1f s. ", entrant->name,
+                   deed, total, comparison->episodes, first, entrant->outcomes[first].of[LF_TIME_DRIVEN]);
+}
+
+void lf_describe_crashes(const lf_comparison *comparison, const lf_entrant *entrant, lf_text *words) {
+    describe_measure(comparison, entrant, LF_COLLIDED, "ended in a collision", words);
+    describe_measure(comparison, entrant, LF_LEFT_ROAD, "left the road", words);
+}
+
 lf_outcome lf_planning_effort(const lf_comparison *comparison, const lf_entrant *entrant) {
     lf_outcome total = {0};
     for (size_t i = 0; i < comparison->episodes; i++) {

@@ -33,6 +33,8 @@ const lf_entrant *lf_pilot_entrant(const lf_comparison *comparison);
 lf_estimate lf_mean_measure(const lf_comparison *comparison, const lf_entrant *entrant, const lf_entrant *baseline,
                             lf_measure measure);
 size_t lf_total_measure(const lf_comparison *comparison, const lf_entrant *entrant, lf_measure measure);
+/* Adds a sentence and a space if the entrant collided, and likewise if it left the road. */
+void lf_describe_crashes(const lf_comparison *comparison, const lf_entrant *entrant, lf_text *words);
 /* Sums the times and counts, and keeps the longest plan. */
 lf_outcome lf_planning_effort(const lf_comparison *comparison, const lf_entrant *entrant);
 /* Timings differ from run to run, so the stored summary leaves them out. */

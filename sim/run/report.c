@@ -120,26 +120,36 @@ static void plot_spread(const lf_comparison *comparison, lf_measure measure, con
     lf_chart_draw(page, &chart);
 }
 
+/* Returns whether there were any. */
+static bool state_crashes(const lf_comparison *comparison, lf_text *page) {
+    LF_SCOPED_TEXT words = {0};
+    for (size_t i = 0; i < comparison->count; i++) lf_describe_crashes(comparison, &comparison->entrants[i], &words);
+    if (!words.data) return false;
+
+    lf_text_add(page, "<p class=\"finding\" style=\"border-color:#c0392b;background:#fbeae8\"><b>Crashes.</b> ");
+    lf_text_markup(page, words.data);
+    lf_text_add(page, "The player below has each planner's least safe episode.</p>");
+    return true;
+}
+
 static void state_finding(const lf_comparison *comparison, lf_text *page) {
     const lf_entrant *fastest = comparison->entrants;
     double top_speed = -INFINITY;
-    size_t collisions = 0;
-    size_t left_road = 0;
     for (const lf_entrant *entrant = comparison->entrants; entrant < comparison->entrants + comparison->count;
          entrant++) {
         const double speed = lf_mean_measure(comparison, entrant, NULL, LF_MEAN_SPEED).value;
         if (speed > top_speed) fastest = entrant;
         top_speed = fmax(top_speed, speed);
-        collisions += lf_total_measure(comparison, entrant, LF_COLLIDED);
-        left_road += lf_total_measure(comparison, entrant, LF_LEFT_ROAD);
     }
 
+    LF_SCOPED char *speed = lf_format("The planner “%s” had %s %.2f m/s.", fastest->name,
+                                      comparison->count > 1 ? "the highest mean speed," : "a mean speed of", top_speed);
     const size_t drives = comparison->count * comparison->episodes;
-    lf_page_finding(page,
-                    "The planner “%s” had %s %.2f m/s. Of %zu simulated drive%s in all, %zu ended in "
-                    "a collision and %zu off the road.",
-                    fastest->name, comparison->count > 1 ? "the highest mean speed," : "a mean speed of", top_speed,
-                    drives, drives == 1 ? "" : "s", collisions, left_road);
+    if (state_crashes(comparison, page))
+        lf_page_paragraph(page, "%s", speed);
+    else
+        lf_page_finding(page, "%s Of %zu simulated drive%s in all, 0 ended in a collision and 0 off the road.", speed,
+                        drives, drives == 1 ? "" : "s");
 }
 
 static void explain_planners(const lf_comparison *comparison, lf_text *page) {
