@@ -3,28 +3,32 @@
 #include "cli/drivers.h"
 #include "pipeline/assessing.h"
 #include "pipeline/assessment_folder.h"
+#include "sim/suites/search.h"
 
 #include <errno.h>
 #include <string.h>
 
-static void require_recordings(const cli_words *recordings) {
-    if (recordings->count == 0)
+static void require_files(const lf_assess_job *request, unsigned suites) {
+    if (lf_has_suite(suites, LF_RECORDED_SUITE) && request->recording_count == 0)
         cli_usage_error("the suite 'recorded' needs recordings of a road. Name them with --recordings.");
+    if (lf_has_suite(suites, LF_OWN_SUITE) && request->script_count == 0)
+        cli_usage_error("the suite 'own' needs scripts. Name them with --scenarios.");
 }
 
-static unsigned read_suites(const char *list, const cli_words *recordings) {
+static unsigned read_suites(const char *list, const lf_assess_job *request) {
     lf_error error;
     unsigned suites;
     if (!lf_read_suites(list, &suites, &error)) cli_usage_error("%s", error.message);
 
-    const bool drives_recordings = lf_has_suite(suites, LF_RECORDED_SUITE);
-    if (list && drives_recordings) require_recordings(recordings);
-    if (recordings->count > 0 && !drives_recordings)
+    if (list) require_files(request, suites);
+    if (request->recording_count > 0 && !lf_has_suite(suites, LF_RECORDED_SUITE))
         cli_warning("--suite leaves out 'recorded', so the recordings are not driven.");
+    if (request->script_count > 0 && !lf_has_suite(suites, LF_OWN_SUITE))
+        cli_warning("--suite leaves out 'own', so the scripts are not driven.");
     return suites;
 }
 
-static lf_case_id read_case(const char *text, const cli_words *recordings) {
+static lf_case_id read_case(const char *text, const lf_assess_job *request) {
     LF_SCOPED char *copy = lf_copy(text);
     char *digits = copy;
     const char *suite = strsep(&digits, ":");
@@ -37,7 +41,7 @@ static lf_case_id read_case(const char *text, const cli_words *recordings) {
     lf_error error;
     lf_case_id id = {.number = number};
     if (!lf_find_suite("case", suite, &id.suite, &error)) cli_usage_error("%s", error.message);
-    if (id.suite == LF_RECORDED_SUITE) require_recordings(recordings);
+    require_files(request, LF_BIT(id.suite));
     return id;
 }
 
@@ -47,7 +51,10 @@ static json_t *assess(const lf_assess_job *request, lf_error *error) {
     json_t *assessment = lf_assess_model(request, error);
     if (!assessment) return NULL;
 
-    cli_say("Wrote assessment.json, cases.csv%s in %s\n", cli_and_report(), request->folder);
+    const bool searched = lf_has_suite(request->suites, LF_SEARCH_SUITE);
+    cli_say_failures(assessment);
+    cli_say("Wrote assessment.json, cases.csv%s%s in %s\n", searched ? ", " LF_CLOSEST_CALL_FILE : "", cli_and_report(),
+            request->folder);
     cli_say_assessment(assessment);
     return assessment;
 }
@@ -70,6 +77,7 @@ static bool opens_gate(const json_t *summary, bool named_recorded) {
 static int run(int argc, char **argv) {
     lf_assess_job request = {0};
     cli_words recordings = {0};
+    cli_words scripts = {0};
     const char *suites = NULL;
     const char *one_case = NULL;
     bool strict = false;
@@ -77,29 +85,39 @@ static int run(int argc, char **argv) {
         {"idm", "FILE", "the calibration to follow with and to draw drivers from (default: textbook values)",
          .text = &request.idm},
         CLI_AS_FITTED_OPTION(&request.as_fitted),
-        {"suite", "NAMES", "one or more of changes,hazards,drills,motorway,recorded,margins (default: all)",
+        {"suite", "NAMES",
+         "one or more of changes,hazards,drills,motorway,recorded,margins,own,search,chassis (default: all)",
          .text = &suites, .repeats = true},
         {"recordings", "FILE...", "recordings of a road, or folders of them, for the suite recorded",
          .words = &recordings},
+        {"scenarios", "FILE...", "your own scripts, as sim --scenario takes them, for the suite own",
+         .words = &scripts},
+        {"against", "MODEL", "drive this model on the same cases, and list what differs", .text = &request.against},
+        {"config", "FILE", "stricter driving rules: following_time, signal_lead_min, signal_lead_max",
+         .text = &request.config},
         {"strict", NULL, "exit with 1 if the assessment fails", .flag = &strict},
         {"case", "SUITE:N", "repeat one case, and write it to DIR/SUITE-N", .text = &one_case},
     };
     cli_parse(&cli_assess, options, LF_COUNT(options), argc, argv);
     if (suites && one_case) cli_usage_error("--case names its own suite. Leave out --suite.");
+    if (request.against && one_case) cli_usage_error("--case repeats one model's case. Leave out --against.");
 
     request.model = cli.operands[0];
     request.folder = cli.output;
-    request.suites = read_suites(suites, &recordings);
     request.recordings = recordings.items;
     request.recording_count = recordings.count;
+    request.scripts = scripts.items;
+    request.script_count = scripts.count;
+    request.suites = one_case ? 0 : read_suites(suites, &request);
     request.seed = cli.seed;
     request.report = !cli.no_report;
     request.listener = *cli_listener();
 
     lf_error error;
     LF_SCOPED_JSON *summary =
-        one_case ? repeat(&request, read_case(one_case, &recordings), &error) : assess(&request, &error);
+        one_case ? repeat(&request, read_case(one_case, &request), &error) : assess(&request, &error);
     free(recordings.items);
+    free(scripts.items);
     if (!summary) return cli_fail(&error);
 
     cli_say_json(summary);

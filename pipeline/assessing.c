@@ -2,14 +2,21 @@
 #include "pipeline/assessing.h"
 
 #include "core/base/memory.h"
+#include "miqp/problem/online.h"
+#include "miqp/problem/settings.h"
 #include "pipeline/drivers.h"
 #include "pipeline/recordings.h"
+#include "sim/evidence/against.h"
 #include "sim/evidence/document.h"
 #include "sim/evidence/output.h"
+#include "sim/suites/own.h"
+#include "sim/suites/search.h"
 
 /* Owns all that the subject and the evidence borrow. Start from {0}. */
 typedef struct {
     lf_trained model;
+    lf_trained older; /* for --against */
+    lf_script *scripts;
     lf_population drivers;
     lf_recording *recordings;
     char **recording_paths;
@@ -27,6 +34,11 @@ static void free_inputs(inputs *loaded) {
     free(loaded->recordings);
     free(loaded->recording_paths);
 
+    for (size_t i = 0; i < loaded->subject.script_count; i++) lf_script_free(&loaded->scripts[i]);
+    free(loaded->scripts);
+
+    json_decref(loaded->evidence.against);
+    lf_trained_free(&loaded->older);
     json_decref(loaded->checksums);
     lf_population_free(&loaded->drivers);
     lf_trained_free(&loaded->model);
@@ -83,6 +95,59 @@ static bool load_drivers(const lf_assess_job *request, inputs *loaded, lf_error 
     return true;
 }
 
+static bool load_model(const char *folder, const char *config, lf_trained *model, lf_error *error) {
+    const unsigned any_other_part = ~0U;
+    if (!lf_trained_load(folder, LF_PLANNER_PARTS, any_other_part, model, error)) return false;
+    if (!lf_apply_driving_rules(config, &model->settings, error)) return false;
+
+    model->online.limits = lf_limits_of(&model->settings);
+    return true;
+}
+
+static bool load_older(const lf_assess_job *request, inputs *loaded, lf_error *error) {
+    if (!request->against) return true;
+    if (!load_model(request->against, NULL, &loaded->older, error)) return false;
+
+    const lf_miqp_settings *ours = &loaded->model.settings;
+    lf_miqp_settings *theirs = &loaded->older.settings;
+    const bool same_body = ours->car_length == theirs->car_length && ours->car_width == theirs->car_width;
+    if (!same_body || ours->scale != theirs->scale)
+        return LF_FAIL(error,
+                       "%s is for a vehicle of %g by %g m, and %s for one of %g by %g m, so they cannot drive the "
+                       "same cases. Give --against a model of the same vehicle.",
+                       request->model, ours->car_length, ours->car_width, request->against, theirs->car_length,
+                       theirs->car_width);
+
+    /* Both are held to the same rules, and follow as the same driver. */
+    theirs->following_time = ours->following_time;
+    theirs->signal_lead_min = ours->signal_lead_min;
+    theirs->signal_lead_max = ours->signal_lead_max;
+    loaded->older.online.limits = lf_limits_of(theirs);
+    loaded->older.online.following = loaded->model.online.following;
+    return true;
+}
+
+static bool load_scripts(const lf_assess_job *request, inputs *loaded, lf_error *error) {
+    const lf_ego vehicle = lf_ego_of(&loaded->model.settings);
+    loaded->scripts = lf_alloc(request->script_count, sizeof *loaded->scripts);
+    loaded->subject.scripts = loaded->scripts;
+    loaded->subject.script_paths = request->scripts;
+    loaded->subject.script_count = request->script_count;
+
+    for (size_t i = 0; i < request->script_count; i++) {
+        const char *path = request->scripts[i];
+        const bool searches = lf_has_suite(request->suites, LF_SEARCH_SUITE);
+        if (searches && !lf_check_not_output(path, request->folder, LF_CLOSEST_CALL_FILE, error)) return false;
+
+        lf_warnings warnings = {0};
+        const bool read = lf_read_own_script(path, &vehicle, &loaded->scripts[i], &warnings, error);
+        for (size_t k = 0; k < warnings.count; k++) lf_tell_warning(&request->listener, "%s", warnings.lines[k]);
+        lf_warnings_free(&warnings);
+        if (!read) return false;
+    }
+    return true;
+}
+
 static void describe(const lf_assess_job *request, inputs *loaded) {
     loaded->checksums = json_object();
     for (lf_part part = 0; part < LF_PARTS; part++)
@@ -99,6 +164,7 @@ static void describe(const lf_assess_job *request, inputs *loaded) {
         .folder = request->folder,
         .model_path = request->model,
         .checksums = loaded->checksums,
+        .config_path = request->config,
         .idm_path = request->idm,
         .as_fitted = request->as_fitted,
         .driver_origin = lf_driver_origin(request->idm, &loaded->drivers),
@@ -108,9 +174,9 @@ static void describe(const lf_assess_job *request, inputs *loaded) {
 }
 
 static bool load(const lf_assess_job *request, inputs *loaded, lf_error *error) {
-    const unsigned any_other_part = ~0U;
-    if (!lf_trained_load(request->model, LF_PLANNER_PARTS, any_other_part, &loaded->model, error)) return false;
-    if (!load_drivers(request, loaded, error) || !load_recordings(request, loaded, error)) return false;
+    if (!load_model(request->model, request->config, &loaded->model, error)) return false;
+    if (!load_drivers(request, loaded, error) || !load_older(request, loaded, error)) return false;
+    if (!load_scripts(request, loaded, error) || !load_recordings(request, loaded, error)) return false;
 
     for (size_t i = 0; i < loaded->subject.recording_count; i++)
         if (!lf_check_not_output(loaded->subject.recording_paths[i], request->folder, "cases.csv", error)) return false;
@@ -129,6 +195,10 @@ json_t *lf_assess_model(const lf_assess_job *request, lf_error *error) {
     if (wants_recorded && !lf_was_run(&assessment, LF_RECORDED_SUITE))
         lf_tell_warning(&request->listener,
                         "the recordings have no car whose place this vehicle can take, so `recorded` was not run.");
+
+    if (request->against)
+        loaded.evidence.against = lf_compare_against(&loaded.subject, &assessment, &loaded.older.online,
+                                                     request->against, request->listener.progress);
 
     const bool written = lf_evidence_write(&loaded.evidence, &assessment, request->report, error);
     json_t *document = written ? lf_assessment_json(&loaded.evidence, &assessment) : NULL;

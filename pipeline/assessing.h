@@ -10,10 +10,14 @@ typedef struct {
     const char *folder; /* to write in */
     const char *idm; /* may be NULL */
     bool as_fitted;
+    const char *config; /* stricter driving rules; may be NULL */
+    const char *against; /* another model's folder; may be NULL */
     unsigned suites; /* a bit for each lf_suite_id */
     const char *const *recordings; /* files and folders; with none, `recorded` is not run */
     size_t recording_count;
     const lf_recording *already_read; /* one for each of those, which are then files; or NULL */
+    const char *const *scripts; /* files; with none, `own` is not run */
+    size_t script_count;
     uint64_t seed;
     bool report;
     lf_listener listener;

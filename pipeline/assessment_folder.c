@@ -6,6 +6,7 @@
 #include "pipeline/build/ownership.h"
 #include "sim/evidence/document.h"
 #include "sim/evidence/output.h"
+#include "sim/suites/search.h"
 
 /* How each file has begun in every release. */
 static const char cases_opening[] = "suite,case,kind,passed,failed_checks,";
@@ -24,6 +25,7 @@ bool lf_check_assessment_folder(const char *folder, bool report, lf_error *error
     if (!check_not_build(folder, error)) return false;
     if (!lf_check_replaceable(folder, "cases.csv", cases_opening, error)) return false;
     if (!lf_check_replaceable(folder, "assessment.json", document_opening, error)) return false;
+    if (!lf_check_replaceable(folder, LF_CLOSEST_CALL_FILE, LF_CLOSEST_CALL_OPENING, error)) return false;
     return !report || lf_page_check_replaceable(folder, error);
 }
 

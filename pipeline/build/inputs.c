@@ -132,6 +132,7 @@ bool lf_build_read_inputs(lf_build_job *job, lf_error *error) {
 
     job->suites = job->request.suites;
     if (job->recordings.count == 0) job->suites &= ~(1U << LF_RECORDED_SUITE);
+    job->suites &= ~(1U << LF_OWN_SUITE); /* a build takes no scripts */
     if (job->suites) return true;
     return LF_FAIL(error,
                    "the suite 'recorded' needs a recording of a road among the logs. Give one, or another --suite.");

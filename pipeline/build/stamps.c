@@ -2,6 +2,7 @@
 #include "pipeline/build/stamps.h"
 
 #include "calibrate/output/output.h"
+#include "sim/suites/search.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -33,6 +34,7 @@ const lf_build_stage_facts lf_build_stages[] = {
     [LF_BUILD_ASSESSMENT_STAGE] = {.name = "assessment",
                                    .stamp = ".stamps/assessment.json",
                                    .files = {LF_BUILD_VERDICT, LF_BUILD_ASSESSMENT "/cases.csv",
+                                             LF_BUILD_ASSESSMENT "/" LF_CLOSEST_CALL_FILE,
                                              LF_BUILD_ASSESSMENT "/" LF_BUILD_REPORT},
                                    .reads = STAGE(FIT) | STAGE(CLASSIFIER) | STAGE(POLICY)},
     [LF_BUILD_HEADER_STAGE] = {.name = "header",

@@ -3,12 +3,11 @@
 #define LF_ASSESSMENT_H
 #include "sim/assess/suite.h"
 
-/* NULL for a suite that is not there yet. */
 extern const lf_suite *const lf_suites[LF_SUITES];
 
 typedef struct {
     lf_suite_result suites[LF_SUITES]; /* `count` is 0 for one that was not run */
-    bool passed; /* some suite was run, and all that were passed */
+    lf_suite_verdict verdict; /* the worst among those that were run; LF_FAILED if none was */
 } lf_assessment;
 
 /* `wanted` has a bit for each suite. */

@@ -6,10 +6,16 @@ static const lf_range bend_acceleration = {-1, 1}; /* m/s^2 */
 static const double least_bend_speed = 10; /* m/s; so no bend's radius is under 100 m */
 enum { BEND_ONE_IN = 3 };
 
+/* The suites up to `margins` share their numbering, which stored commands rely on. Later ones have a block each. */
+static uint64_t stream_of(lf_suite_id suite, size_t number) {
+    enum { FIRST_SUITES = LF_MARGINS_SUITE + 1, BLOCK_BITS = 40 };
+    return suite < (int)FIRST_SUITES ? number * FIRST_SUITES + suite : ((uint64_t)suite << BLOCK_BITS) + number;
+}
+
 lf_case lf_draw_case(const lf_subject *subject, lf_suite_id suite, size_t number, const lf_case_kind *kind,
                      double top_speed) {
     const lf_miqp_settings *problem = &subject->vehicle.problem;
-    lf_case drawn = {.kind = kind, .random = lf_random_stream(subject->seed, LF_FOR_CASE, number * LF_SUITES + suite)};
+    lf_case drawn = {.kind = kind, .random = lf_random_stream(subject->seed, LF_FOR_CASE, stream_of(suite, number))};
     lf_random *random = &drawn.random;
 
     lf_conditions *conditions = &drawn.conditions;

@@ -5,9 +5,6 @@
 #include "sim/assess/judge.h"
 #include "sim/assess/reference.h"
 
-enum { USUAL_LANES = 3, BEND_POINTS = 400 };
-static const double bend_step = 20; /* m */
-
 typedef struct {
     lf_drive drive;
     lf_judge judge;
@@ -15,24 +12,6 @@ typedef struct {
     int changes_given_up;
     int last_lane; /* of the vehicle's centre */
 } trial;
-
-/* An arc. Nobody slows for it, since a case is meant to run at its own speeds. */
-static void bend_road(lf_road *road, double curvature) {
-    road->step = bend_step;
-    road->count = BEND_POINTS;
-    road->length = bend_step * (BEND_POINTS - 1);
-    road->points = lf_alloc(BEND_POINTS, sizeof *road->points);
-    road->speeds = lf_alloc(BEND_POINTS, sizeof *road->speeds);
-
-    for (size_t i = 0; i < BEND_POINTS; i++) {
-        const double heading = curvature * bend_step * (double)i;
-        road->points[i] = (lf_road_point){.x = sin(heading) / curvature,
-                                          .y = (1 - cos(heading)) / curvature,
-                                          .heading = heading,
-                                          .curvature = curvature};
-        road->speeds[i] = INFINITY;
-    }
-}
 
 static lf_truth truth_of(const lf_loop *loop) {
     return (lf_truth){
@@ -65,7 +44,7 @@ static void begin(trial *self, const lf_subject *subject, const lf_case *given, 
         .given = given,
         .script = lf_alloc(1, given->kind->script_size),
         .random = given->random,
-        .road = {.lanes = USUAL_LANES,
+        .road = {.lanes = LF_USUAL_LANES,
                  .lane_width = given->conditions.lane_width,
                  .scale = subject->vehicle.problem.scale},
         .loop = {.road = &drive->road,
@@ -80,7 +59,7 @@ static void begin(trial *self, const lf_subject *subject, const lf_case *given, 
         .change_began = INFINITY,
         .hazard_began = INFINITY,
     };
-    if (given->conditions.curvature != 0) bend_road(&drive->road, given->conditions.curvature);
+    if (given->conditions.curvature != 0) lf_lay_bend(&drive->road, given->conditions.curvature, -INFINITY);
     given->kind->stage(drive);
     self->last_lane = drive->loop.traffic.cars[0].lane;
 
@@ -95,6 +74,7 @@ static void end(trial *self) {
     lf_judge_free(&self->judge);
     lf_loop_end(&self->drive.loop);
     lf_road_free(&self->drive.road);
+    if (self->drive.given->kind->clean_up) self->drive.given->kind->clean_up(&self->drive);
     free(self->drive.script);
 }
 

@@ -5,6 +5,7 @@
 #include "sim/assess/lane_state.h"
 #include "sim/run/loop.h"
 
+enum { LF_USUAL_LANES = 3 };
 #define LF_START_S 400.0 /* m along the road, where the vehicle usually starts */
 
 typedef struct lf_drive {
@@ -25,6 +26,10 @@ typedef struct lf_drive {
 
     double hazard_began; /* s, for `direct` to keep; INFINITY at first */
 } lf_drive;
+
+/* For `stage`. The road runs straight up to `from`, which may be -INFINITY, and then eases into an arc. Nobody slows
+ * for it, since a case is meant to run at its own speeds. */
+void lf_lay_bend(lf_road *road, double curvature, double from);
 
 /* For `stage`. The vehicle comes first. A car's pointer lasts until the next is added, and its index for good. */
 lf_sim_car *lf_stage_vehicle(lf_drive *drive, int lane, double speed);

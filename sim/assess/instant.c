@@ -5,11 +5,9 @@ lf_instant lf_instant_with(const lf_truth *truth, const lf_sim_car *car) {
     lf_instant instant = {.time = truth->time};
     if (!car) return instant;
 
-    /* Two that have just collided end to end overlap a little, and are not alongside. */
+    /* Two that have just collided end to end overlap by what they close in a tick, and are not alongside. */
     const lf_sim_car *ours = lf_ours(truth);
-    const double overlap_along = -lf_true_gap(truth, car);
-    const double overlap_across = lf_mean_width(ours, car) - fabs(car->d - ours->d);
-    const bool alongside = overlap_along > 0 && overlap_across < fmin(overlap_along, car->width / 2);
+    const bool alongside = -lf_true_gap(truth, car) > fabs(car->v - ours->v) * LF_DT;
 
     instant.vehicle = (size_t)(car - ours);
     instant.name = car->name;

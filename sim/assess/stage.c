@@ -1,8 +1,37 @@
-/* Placing and moving a case's vehicles. */
+/* Laying a case's road, and placing and moving its vehicles. */
 #include "core/base/memory.h"
 #include "sim/assess/drive.h"
 
 static const double least_desired_speed = 0.01; /* m/s; the IDM divides by it */
+
+enum { BEND_POINTS = 600 };
+static const double bend_step = 10; /* m */
+static const double transition_length = 60; /* m over which the curvature rises */
+
+void lf_lay_bend(lf_road *road, double curvature, double from) {
+    road->step = bend_step;
+    road->count = BEND_POINTS;
+    road->length = bend_step * (BEND_POINTS - 1);
+    road->points = lf_alloc(BEND_POINTS, sizeof *road->points);
+    road->speeds = lf_alloc(BEND_POINTS, sizeof *road->speeds);
+
+    for (size_t i = 0; i < BEND_POINTS; i++) {
+        lf_road_point *point = &road->points[i];
+        point->curvature = curvature * lf_clamp((bend_step * (double)i - from) / transition_length, 0, 1);
+        road->speeds[i] = INFINITY;
+        if (i == 0) continue;
+
+        /* The chord of a clothoid, to second order in its turn. */
+        lf_road_point *last = point - 1;
+        const double turn = (last->curvature + point->curvature) / 2 * bend_step;
+        const double bearing = last->heading + (2 * last->curvature + point->curvature) / 6 * bend_step;
+        const double chord = bend_step * (1 - turn * turn / 24);
+        point->x = last->x + chord * cos(bearing);
+        point->y = last->y + chord * sin(bearing);
+        point->heading = last->heading + turn;
+        last->curvature_rate = (point->curvature - last->curvature) / bend_step;
+    }
+}
 
 static lf_sim_car *add(lf_drive *drive, lf_sim_car car) {
     LF_APPEND(drive->loop.traffic.cars, drive->loop.traffic.count, car);

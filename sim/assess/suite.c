@@ -16,3 +16,19 @@ size_t lf_add_driven_case(lf_suite_result *result, const lf_case *given, const l
     result->results[result->count] = *outcome;
     return result->count++;
 }
+
+/* One from each of equal parts, and at random within it, since a fixed stride could fall in step with a grid. */
+void lf_sample_suite(const lf_subject *subject, const lf_suite *suite, size_t wanted, lf_suite_result *result) {
+    lf_suite_result all = {0};
+    suite->list(subject, &all);
+
+    const size_t count = LF_MIN(all.count, wanted);
+    for (size_t i = 0; i < count; i++) {
+        const size_t first = i * all.count / count;
+        const size_t end = (i + 1) * all.count / count;
+        LF_APPEND(result->cases, result->count, all.cases[first + lf_mix(subject->seed + i) % (end - first)]);
+    }
+
+    free(all.cases);
+    json_decref(all.details);
+}

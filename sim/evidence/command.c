@@ -33,6 +33,10 @@ char *lf_repeat_command(const lf_evidence *evidence, lf_case_id id) {
         lf_text_add(&command, " --idm");
         add_path(&command, evidence->idm_path);
     }
+    if (evidence->config_path) {
+        lf_text_add(&command, " --config");
+        add_path(&command, evidence->config_path);
+    }
     if (evidence->as_fitted) lf_text_add(&command, " --as-fitted");
     lf_text_printf(&command, " --seed %llu", (unsigned long long)evidence->subject->seed);
 
@@ -41,6 +45,11 @@ char *lf_repeat_command(const lf_evidence *evidence, lf_case_id id) {
         lf_text_add(&command, " --recordings");
         for (size_t i = 0; i < evidence->recording_argument_count; i++)
             add_path(&command, evidence->recording_arguments[i]);
+    }
+    if (id.suite == LF_OWN_SUITE) {
+        lf_text_add(&command, " --scenarios");
+        for (size_t i = 0; i < evidence->subject->script_count; i++)
+            add_path(&command, evidence->subject->script_paths[i]);
     }
 
     lf_text_printf(&command, " --case %s:%zu", lf_suite_names[id.suite], id.number);

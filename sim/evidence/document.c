@@ -3,6 +3,7 @@
 
 #include "core/base/memory.h"
 #include "miqp/problem/settings.h"
+#include "sim/evidence/failures.h"
 
 static void set_count(json_t *object, const char *key, size_t count) {
     json_object_set_new(object, key, json_integer((json_int_t)count));
@@ -11,8 +12,6 @@ static void set_count(json_t *object, const char *key, size_t count) {
 static void set_number(json_t *object, const char *key, double value) {
     json_object_set_new(object, key, lf_json_number(value));
 }
-
-static json_t *case_name_json(lf_case_id id) { return json_sprintf("%s:%zu", lf_suite_names[id.suite], id.number); }
 
 static json_t *limit_json(const lf_check *check) {
     return json_pack("{s:o,s:s,s:s}", "limit", lf_json_number(check->limit), "bound",
@@ -27,7 +26,8 @@ static json_t *checks_json(const lf_subject *subject, const lf_tally *tally) {
 
         json_t *entry = limit_json(&check);
         set_number(entry, "worst", counted->worst);
-        json_object_set_new(entry, "worst_case", counted->applied ? case_name_json(counted->worst_case) : json_null());
+        json_object_set_new(entry, "worst_case",
+                            counted->applied ? lf_case_name_json(counted->worst_case) : json_null());
         set_count(entry, "cases", counted->applied);
         set_count(entry, "failed", counted->failed);
         json_object_set_new(checks, check.name, entry);
@@ -39,7 +39,8 @@ static json_t *suite_json(const lf_subject *subject, const lf_assessment *assess
     const lf_suite_result *suite = &assessment->suites[id];
     const lf_tally tally = lf_tally_suite(subject, assessment, id);
 
-    json_t *entry = json_pack("{s:b}", "passed", suite->passed);
+    json_t *entry =
+        json_pack("{s:b, s:s}", "passed", suite->verdict == LF_PASSED, "verdict", lf_verdict_names[suite->verdict]);
     set_count(entry, "cases", tally.cases);
     set_count(entry, "failed", tally.failed);
     set_count(entry, "collisions", tally.collisions[LF_AT_FAULT]);
@@ -50,6 +51,7 @@ static json_t *suite_json(const lf_subject *subject, const lf_assessment *assess
     set_count(entry, "changes_begun", tally.changes_begun);
     set_count(entry, "changes_given_up", tally.changes_given_up);
     set_number(entry, "time_driven", tally.duration);
+    set_number(entry, "waived_share", suite->waived_share);
     json_object_set_new(entry, "seeks_failure", json_boolean(lf_suites[id]->seeks_failure));
 
     json_object_set_new(entry, "checks", checks_json(subject, &tally));
@@ -80,6 +82,11 @@ static void add_subject(json_t *document, const lf_evidence *evidence) {
     for (size_t i = 0; i < subject->recording_count; i++)
         json_array_append_new(recordings, lf_json_text(subject->recording_paths[i]));
     json_object_set_new(document, "recordings", recordings);
+
+    json_t *scripts = json_array();
+    for (size_t i = 0; i < subject->script_count; i++)
+        json_array_append_new(scripts, lf_json_text(subject->script_paths[i]));
+    json_object_set_new(document, "scenarios", scripts);
 }
 
 json_t *lf_assessment_json(const lf_evidence *evidence, const lf_assessment *assessment) {
@@ -94,7 +101,12 @@ json_t *lf_assessment_json(const lf_evidence *evidence, const lf_assessment *ass
 
     const lf_tally tally = lf_tally_stated(evidence->subject, assessment);
     json_t *document = lf_json_document(LF_ASSESSMENT_FORMAT, LF_ASSESSMENT_FORMAT_VERSION);
-    json_object_set_new(document, "passed", json_boolean(assessment->passed));
+    json_object_set_new(document, "passed", json_boolean(assessment->verdict == LF_PASSED));
+    json_object_set_new(document, "verdict", json_string(lf_verdict_names[assessment->verdict]));
+
+    LF_SCOPED_FAILURES failures = lf_list_failures(evidence->subject, assessment);
+    json_object_set_new(document, "failures", lf_failures_json(evidence, &failures));
+    if (evidence->against) json_object_set(document, "against", evidence->against);
     json_object_set_new(document, "checks", checks_json(evidence->subject, &tally));
     json_object_set_new(document, "suites", suites);
     json_object_set_new(document, "not_run", not_run);
@@ -117,13 +129,16 @@ static json_t *values_json(const lf_subject *subject, const lf_case_result *resu
 json_t *lf_repeat_json(const lf_evidence *evidence, const lf_repeat *repeat) {
     const lf_case_result *result = &repeat->result;
     json_t *document = lf_json_document("laneforge case", LF_ASSESSMENT_FORMAT_VERSION);
-    json_object_set_new(document, "case", case_name_json(repeat->id));
+    json_object_set_new(document, "case", lf_case_name_json(repeat->id));
     json_object_set_new(document, "kind", json_string(repeat->given.kind->name));
     json_object_set_new(document, "passed", json_boolean(!result->failed));
     json_object_set_new(document, "outcome", json_string(lf_collision_names[result->collision]));
     set_number(document, "clearance", result->clearance);
     set_count(document, "lane_changes", (size_t)result->lane_changes);
     json_object_set_new(document, "checks", values_json(evidence->subject, result));
+
+    LF_SCOPED_FAILURES failures = lf_list_case_failures(evidence->subject, repeat);
+    json_object_set_new(document, "failures", lf_failures_json(evidence, &failures));
     add_subject(document, evidence);
     return document;
 }

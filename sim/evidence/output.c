@@ -8,6 +8,7 @@
 #include "sim/evidence/report.h"
 #include "sim/evidence/table.h"
 #include "sim/run/pilot_log.h"
+#include "sim/suites/search.h"
 
 static void add_table(const lf_subject *subject, const lf_assessment *assessment, lf_text *table) {
     lf_add_case_header(subject, table);
@@ -17,6 +18,15 @@ static void add_table(const lf_subject *subject, const lf_assessment *assessment
             lf_add_case_row(subject, (lf_case_id){.suite = id, .number = i}, &suite->cases[i], &suite->results[i],
                             table);
     }
+}
+
+static bool add_closest_call(const lf_evidence *evidence, const lf_assessment *assessment, lf_outputs *outputs,
+                             lf_error *error) {
+    if (!lf_was_run(assessment, LF_SEARCH_SUITE)) return true;
+
+    LF_SCOPED_TEXT script = {0};
+    lf_write_closest_call(evidence->subject, &assessment->suites[LF_SEARCH_SUITE], &script);
+    return lf_outputs_add(outputs, evidence->folder, LF_CLOSEST_CALL_FILE, &script, error);
 }
 
 bool lf_evidence_write(const lf_evidence *evidence, const lf_assessment *assessment, bool report, lf_error *error) {
@@ -29,6 +39,7 @@ bool lf_evidence_write(const lf_evidence *evidence, const lf_assessment *assessm
 
     LF_SCOPED_OUTPUTS outputs = {0};
     if (!lf_outputs_add(&outputs, evidence->folder, "cases.csv", &table, error)) return false;
+    if (!add_closest_call(evidence, assessment, &outputs, error)) return false;
     if (!lf_json_write(&outputs, evidence->folder, "assessment.json", document, error)) return false;
     return lf_page_commit(&page, &outputs, evidence->folder, error);
 }

@@ -4,7 +4,7 @@
 #include "sim/evidence/evidence.h"
 #include "sim/evidence/repeat.h"
 
-/* Writes assessment.json, cases.csv and, if asked, report.html. */
+/* Writes assessment.json, cases.csv, the search's closest call and, if asked, report.html. */
 bool lf_evidence_write(const lf_evidence *evidence, const lf_assessment *assessment, bool report, lf_error *error);
 
 /* A case has a folder of its own inside the assessment's. The caller frees the path. */

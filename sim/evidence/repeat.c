@@ -17,8 +17,8 @@ bool lf_repeat_case(const lf_subject *subject, lf_case_id id, lf_progress progre
 
     lf_assessment assessment = {0};
     const lf_suite_result *cases = &assessment.suites[id.suite];
-    if (suite) suite->list(subject, &assessment.suites[id.suite]);
-    if (suite && suite->conclude && id.number >= cases->count) {
+    if (suite->list) suite->list(subject, &assessment.suites[id.suite]);
+    if (suite->conclude && id.number >= cases->count) {
         lf_assessment_free(&assessment);
         assessment = lf_assess(subject, 1U << id.suite, progress);
     }

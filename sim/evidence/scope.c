@@ -9,10 +9,10 @@
 #include "sim/evidence/tally.h"
 
 static const char *const limits[] = {
-    "A real vehicle. The chassis is a kinematic bicycle with lagging actuators: no tyre slip, load, trailer, slope, "
-    "wind or slippery road.",
-    "Real perception. Objects come with random noise, short dropouts, a range and a delay, but with no bias, ghosts or "
-    "lost lane markings. A vehicle is hidden only where a case says so.",
+    "A real vehicle. The chassis is a kinematic bicycle with lagging actuators: no tyre slip, load, trailer, wind or "
+    "slippery road. Only the suite “chassis” has camber, grade and actuators that give more or less than asked.",
+    "Real perception. Objects come with random noise, short dropouts, a range and a delay, but lane markings are never "
+    "lost. A vehicle is hidden or false only where a case says so.",
     "Other roads and road users: junctions, ramps, lanes that end, road works, oncoming traffic, pedestrians and "
     "cyclists.",
     "The exported header on your processor. This ran the same pilot inside laneforge; export --self-test checks a "
@@ -41,6 +41,26 @@ void lf_add_introduction(const lf_subject *subject, lf_text *page) {
                           vehicle->problem.scale);
 }
 
+static void add_departures(const lf_miqp_settings *rules, lf_text *page) {
+    lf_text_add(page, "<h3>Where these rules depart from the regulations</h3><p>The regulations are known here only as "
+                      "others quote them, so there may be more.</p><ul><li>UN R157 keeps a least following distance: "
+                      "at 60 km/h, 26.7 m for a car and 40 m for a truck. ");
+    if (rules->following_time > 0)
+        lf_text_printf(page, "It was checked here, as %g s of travel.", rules->following_time);
+    else
+        lf_text_add(page, "It was not checked, since following_time is not set.");
+
+    lf_text_add(page, "</li><li>UN R79 has the vehicle reach the line 3 to 5 s after its signal begins. ");
+    if (lf_has_signal_timing(rules))
+        lf_text_printf(page, "It was checked here, with signal_lead_min = %g and signal_lead_max = %g.",
+                       rules->signal_lead_min, rules->signal_lead_max);
+    else
+        lf_text_add(page, "It was not checked, since signal_lead_min and signal_lead_max are not set.");
+
+    lf_text_add(page, "</li><li>UN R157's rule for cut-ins assumes braking of 6 m/s². A vehicle with weaker brakes is "
+                      "judged here by its own.</li></ul>");
+}
+
 void lf_add_definitions(const lf_subject *subject, lf_text *page) {
     const lf_miqp_settings *rules = &subject->vehicle.problem;
     lf_page_heading(page, "How cases are judged");
@@ -53,6 +73,7 @@ void lf_add_definitions(const lf_subject *subject, lf_text *page) {
 
     lf_page_paragraph(page, "%s", lf_blame_statement);
     lf_page_paragraph(page, "%s", lf_waiver_statement);
+    add_departures(rules, page);
 }
 
 static void add_settings(const lf_miqp_settings *problem, lf_text *page) {
@@ -135,8 +156,9 @@ void lf_add_untested(const lf_assessment *assessment, lf_text *page) {
         if (lf_was_run(assessment, id)) continue;
 
         lf_text_printf(page, "<li><b>The suite “%s” was not run.</b> ", lf_suite_names[id]);
-        if (lf_suites[id]) lf_text_markup(page, lf_suites[id]->description);
+        lf_text_markup(page, lf_suites[id]->description);
         if (id == LF_RECORDED_SUITE) lf_text_add(page, " It needs --recordings of a road that suits the vehicle.");
+        if (id == LF_OWN_SUITE) lf_text_add(page, " It needs --scenarios.");
         lf_text_add(page, "</li>");
     }
 

@@ -4,7 +4,7 @@
 #include "sim/evidence/evidence.h"
 
 void lf_add_introduction(const lf_subject *subject, lf_text *page);
-/* The rules' distances, the reference driver, the rule of fault, and what an emergency is. */
+/* The rules' distances, blame, waivers, and where the rules depart from the regulations. */
 void lf_add_definitions(const lf_subject *subject, lf_text *page);
 /* The model's checksums and settings, the driver, and the recordings. */
 void lf_add_subject(const lf_evidence *evidence, lf_text *page);

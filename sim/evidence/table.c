@@ -28,13 +28,13 @@ static void add_cells(lf_text *table, const double *values, size_t count) {
     for (size_t i = 0; i < count; i++) lf_text_cell(table, values[i]);
 }
 
-static void add_parameters(const lf_subject *subject, lf_suite_id suite, const lf_case *given, lf_text *table) {
+static void add_parameters(lf_suite_id suite, const lf_case *given, lf_text *table) {
     const double parameters[] = {given->speed,    given->gap,    given->other_speed,
                                  given->severity, given->timing, given->side};
     add_cells(table, parameters, LF_COUNT(parameters));
 
     lf_text_add(table, ",");
-    if (suite == LF_RECORDED_SUITE) lf_text_csv(table, subject->recording_paths[given->recording]);
+    if (given->source_path) lf_text_csv(table, given->source_path);
     lf_text_cell(table, suite == LF_RECORDED_SUITE ? (double)given->place : NAN);
 
     const lf_conditions *drawn = &given->conditions;
@@ -67,7 +67,7 @@ void lf_add_case_row(const lf_subject *subject, lf_case_id id, const lf_case *gi
     lf_text_printf(table, ",%d,", !result->failed);
     lf_list_failed_checks(subject, result, " ", table);
     lf_text_printf(table, ",%s", lf_collision_names[result->collision]);
-    add_parameters(subject, id.suite, given, table);
+    add_parameters(id.suite, given, table);
 
     const double measures[] = {result->clearance,    result->changes_begun, result->changes_given_up,
                                result->lane_changes, result->mean_speed,    result->duration};

@@ -4,7 +4,11 @@
 const char *const lf_suite_names[LF_SUITES] = {
     [LF_CHANGES_SUITE] = "changes",   [LF_HAZARDS_SUITE] = "hazards",   [LF_DRILLS_SUITE] = "drills",
     [LF_MOTORWAY_SUITE] = "motorway", [LF_RECORDED_SUITE] = "recorded", [LF_MARGINS_SUITE] = "margins",
+    [LF_OWN_SUITE] = "own",           [LF_SEARCH_SUITE] = "search",     [LF_CHASSIS_SUITE] = "chassis",
 };
+
+const char *const lf_verdict_names[] = {
+    [LF_FAILED] = "failed", [LF_INCONCLUSIVE] = "inconclusive", [LF_PASSED] = "passed"};
 
 static lf_tally empty_tally(void) {
     lf_tally tally = {0};
@@ -47,6 +51,17 @@ static void count_suite(lf_tally *tally, const lf_subject *subject, const lf_ass
 lf_tally lf_tally_suite(const lf_subject *subject, const lf_assessment *assessment, lf_suite_id suite) {
     lf_tally tally = empty_tally();
     count_suite(&tally, subject, assessment, suite);
+    return tally;
+}
+
+lf_tally lf_tally_deciding(const lf_subject *subject, const lf_assessment *assessment) {
+    lf_tally tally = empty_tally();
+    for (lf_suite_id id = 0; id < LF_SUITES; id++) {
+        const lf_suite_result *suite = &assessment->suites[id];
+        for (size_t i = 0; i < suite->count; i++)
+            if (!suite->cases[i].is_beyond_stated)
+                count_case(&tally, subject, &suite->results[i], (lf_case_id){.suite = id, .number = i});
+    }
     return tally;
 }
 

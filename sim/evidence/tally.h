@@ -29,8 +29,16 @@ typedef struct {
 lf_tally lf_tally_suite(const lf_subject *subject, const lf_assessment *assessment, lf_suite_id suite);
 /* Over the suites that keep within the stated conditions. */
 lf_tally lf_tally_stated(const lf_subject *subject, const lf_assessment *assessment);
+/* Over every case that can fail its suite. */
+lf_tally lf_tally_deciding(const lf_subject *subject, const lf_assessment *assessment);
 
 extern const char *const lf_suite_names[LF_SUITES];
+extern const char *const lf_verdict_names[];
+
+/* As --case takes it. */
+static inline json_t *lf_case_name_json(lf_case_id id) {
+    return json_sprintf("%s:%zu", lf_suite_names[id.suite], id.number);
+}
 
 static inline bool lf_was_run(const lf_assessment *assessment, lf_suite_id suite) {
     return assessment->suites[suite].count > 0;

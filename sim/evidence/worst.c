@@ -5,7 +5,6 @@
 #include "core/report/page.h"
 #include "sim/assess/drive.h"
 #include "sim/evidence/command.h"
-#include "sim/run/player.h"
 
 enum { MAX_SHOWN = LF_CHECKS + 2 * LF_SUITES, ALL_REPLAYS_BYTES = 1400000 };
 
@@ -37,10 +36,9 @@ static lf_text *choose(selection *chosen, lf_case_id id) {
     for (shown_case *shown = chosen->cases; shown < chosen->cases + chosen->count; shown++)
         if (shown->driven.id.suite == id.suite && shown->driven.id.number == id.number) return &shown->reasons;
 
-    const lf_suite_result *suite = &chosen->assessment->suites[id.suite];
     shown_case *shown = &chosen->cases[chosen->count++];
     shown->subject = chosen->subject;
-    shown->driven = (lf_repeat){.id = id, .given = suite->cases[id.number], .result = suite->results[id.number]};
+    shown->driven = lf_driven_case(chosen->assessment, id);
     return &shown->reasons;
 }
 
@@ -104,14 +102,18 @@ static void describe_result(const lf_subject *subject, const lf_case_result *res
         lf_text_printf(words, "It fails “%s” with %.4g%s%s against a limit of %g. ", check.title, result->worst[id],
                        *check.unit ? " " : "", check.unit, check.limit);
     }
-    if (!result->failed) lf_text_add(words, "Every check holds.");
+    if (!result->failed) lf_text_add(words, "Every check holds. ");
+    if (result->cause.kind == LF_NO_EVENT) return;
+
+    lf_text_printf(words, "Some checks are waived for %.1f s: ", result->waived_time);
+    lf_describe_event(result->cause, words);
+    lf_text_add(words, ".");
 }
 
-static void describe_case(const lf_subject *subject, const lf_repeat *driven, lf_text *words) {
+static void describe_case(const lf_repeat *driven, lf_text *words) {
     const lf_case *given = &driven->given;
     lf_text_printf(words, "%s ", given->kind->description);
-    if (driven->id.suite == LF_RECORDED_SUITE)
-        lf_text_printf(words, "From %s. ", subject->recording_paths[given->recording]);
+    if (given->source_path) lf_text_printf(words, "From %s. ", given->source_path);
     lf_text_printf(words, "Starting speed %.1f m/s", given->speed);
     if (given->kind->gap_meaning) lf_text_printf(words, "; %s: %.3g", given->kind->gap_meaning, given->gap);
 
@@ -130,7 +132,7 @@ static void add_description(const shown_case *shown, lf_text *page) {
     lf_page_paragraph(page, "%s%s", shown->reasons.data ? shown->reasons.data : "", words.data);
 
     lf_text_clear(&words);
-    describe_case(shown->subject, &shown->driven, &words);
+    describe_case(&shown->driven, &words);
     lf_text_add(page, "<small>");
     lf_text_markup(page, words.data);
     lf_text_add(page, "</small>");
@@ -141,35 +143,71 @@ static void drive_again(const void *context, lf_watcher watcher) {
     lf_drive_case(shown->subject, &shown->driven.given, watcher);
 }
 
-static void show(const lf_evidence *evidence, const shown_case *shown, lf_player *player, lf_text *page) {
-    const lf_repeat *driven = &shown->driven;
-    const char *suite = lf_suite_names[driven->id.suite];
-    LF_SCOPED char *label = lf_format("%s:%zu, %s: %s", suite, driven->id.number, driven->given.kind->name,
-                                      driven->result.failed ? "failed" : "passed");
-    lf_text_printf(page, "\n<h3 id=\"%s-%zu\">", suite, driven->id.number);
-    lf_text_markup(page, label);
-    lf_text_add(page, "</h3>");
-    add_description(shown, page);
+static char *label_of(const lf_repeat *driven) {
+    return lf_format("%s:%zu, %s: %s", lf_suite_names[driven->id.suite], driven->id.number, driven->given.kind->name,
+                     driven->result.failed ? "failed" : "passed");
+}
 
+/* At an instant whose time is 0, the still is of the nearest approach. */
+static void add_still_and_command(lf_gallery *gallery, const shown_case *shown, lf_instant instant, lf_text *page) {
+    LF_SCOPED char *label = label_of(&shown->driven);
     const lf_replay replay = {
         .run = drive_again,
         .context = shown,
-        .duration = driven->result.duration,
+        .duration = shown->driven.result.duration,
         .label = label,
         .note = "This is the true motion. Rule 1 leaves out the part of the acceleration across the road that comes "
                 "from braking or speeding up at an angle.",
+        .still_time = instant.time,
+        .marked = instant.vehicle,
     };
-    lf_add_still(lf_player_add(player, &replay), page);
+    lf_add_still(lf_player_add(&gallery->player, &replay), page);
 
-    LF_SCOPED char *command = lf_repeat_command(evidence, driven->id);
+    LF_SCOPED char *command = lf_repeat_command(gallery->evidence, shown->driven.id);
     lf_text_add(page, "<pre>");
     lf_text_markup(page, command);
     lf_text_add(page, "</pre>");
 }
 
-void lf_add_worst_cases(const lf_evidence *evidence, const lf_assessment *assessment, const lf_tally *tally,
-                        lf_text *page) {
-    selection chosen = {.subject = evidence->subject, .assessment = assessment};
+static void show(lf_gallery *gallery, const shown_case *shown, lf_text *page) {
+    const lf_repeat *driven = &shown->driven;
+    LF_SCOPED char *label = label_of(driven);
+    lf_text_printf(page, "\n<h3 id=\"%s-%zu\">", lf_suite_names[driven->id.suite], driven->id.number);
+    lf_text_markup(page, label);
+    lf_text_add(page, "</h3>");
+
+    add_description(shown, page);
+    add_still_and_command(gallery, shown, (lf_instant){0}, page);
+}
+
+lf_gallery lf_gallery_for(const lf_evidence *evidence, const lf_failures *failures) {
+    return (lf_gallery){.evidence = evidence,
+                        .player.replay_bytes = ALL_REPLAYS_BYTES / (MAX_SHOWN / 2 + failures->count)};
+}
+
+void lf_add_failures(lf_gallery *gallery, const lf_failures *failures, lf_text *page) {
+    for (const lf_failure *failure = failures->items; failure < failures->items + failures->count; failure++) {
+        lf_text_add(page, "\n<p class=\"failure\">");
+        lf_text_markup(page, failure->sentence);
+        if (!failure->has_case) {
+            lf_text_add(page, "</p>");
+            continue;
+        }
+
+        const lf_instant instant = failure->driven.result.worst_at[failure->check];
+        lf_text_add(page, "<small>");
+        lf_text_markup(page, failure->driven.given.kind->description);
+        lf_text_printf(
+            page, " The picture shows that instant from above: ours is blue%s. Click it to play the case.</small></p>",
+            instant.vehicle ? ", and the other is red" : "");
+
+        const shown_case shown = {.subject = gallery->evidence->subject, .driven = failure->driven};
+        add_still_and_command(gallery, &shown, instant, page);
+    }
+}
+
+void lf_add_worst_cases(lf_gallery *gallery, const lf_assessment *assessment, const lf_tally *tally, lf_text *page) {
+    selection chosen = {.subject = gallery->evidence->subject, .assessment = assessment};
     choose_by_checks(&chosen, tally, true);
     for (lf_suite_id id = 0; id < LF_SUITES; id++) choose_from_suite(&chosen, id);
     choose_by_checks(&chosen, tally, false);
@@ -181,19 +219,17 @@ void lf_add_worst_cases(const lf_evidence *evidence, const lf_assessment *assess
                       "Click it to play the case. Its command repeats it, from the folder where the assessment "
                       "was run.");
 
-    lf_player player = {.replay_bytes = ALL_REPLAYS_BYTES / chosen.count};
     for (size_t i = 0; i < chosen.count; i++) {
-        show(evidence, &chosen.cases[i], &player, page);
+        show(gallery, &chosen.cases[i], page);
         lf_text_free(&chosen.cases[i].reasons);
     }
 
     lf_page_heading(page, "Play a case");
-    lf_player_finish(&player, page);
+    lf_player_finish(&gallery->player, page);
 }
 
-void lf_add_single_case(const lf_evidence *evidence, const lf_repeat *repeat, lf_text *page) {
-    const shown_case shown = {.subject = evidence->subject, .driven = *repeat};
-    lf_player player = {.replay_bytes = ALL_REPLAYS_BYTES};
-    show(evidence, &shown, &player, page);
-    lf_player_finish(&player, page);
+void lf_add_single_case(lf_gallery *gallery, const lf_repeat *repeat, lf_text *page) {
+    const shown_case shown = {.subject = gallery->evidence->subject, .driven = *repeat};
+    show(gallery, &shown, page);
+    lf_player_finish(&gallery->player, page);
 }

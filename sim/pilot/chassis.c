@@ -1,9 +1,11 @@
-/* The chassis model: acceleration and curvature follow their commands with a first-order lag. */
+/* The chassis model: acceleration and curvature follow their commands with a first-order lag, and with its faults. */
 #include "sim/pilot/chassis.h"
+
+static const double least_camber_speed = 5; /* m/s; below it, camber bends the path no further */
 
 lf_chassis lf_chassis_for(const lf_sim_view *view) {
     const double bend = lf_road_at(view->road, view->s.x).curvature;
-    return (lf_chassis){.now.curvature = bend / (1 - bend * view->d.x)};
+    return (lf_chassis){.now.curvature = bend / (1 - bend * view->d.x) / (1 + view->conditions->faults.steering_error)};
 }
 
 /* Moves `value` on by a tick, and returns its mean over that tick. */
@@ -15,9 +17,14 @@ static double follow(double *value, double command, double lag) {
     return command - change * lag / LF_DT;
 }
 
-lf_actuation lf_chassis_respond(lf_chassis *chassis, const lf_conditions *conditions, const lf_ego *vehicle,
+lf_actuation lf_chassis_respond(lf_chassis *chassis, const lf_conditions *conditions, const lf_bicycle *bicycle,
                                 lf_actuation command) {
-    const double possible = lf_clamp(command.acceleration, -vehicle->braking, vehicle->acceleration);
-    return (lf_actuation){.acceleration = follow(&chassis->now.acceleration, possible, conditions->lag),
-                          .curvature = follow(&chassis->now.curvature, command.curvature, conditions->lag)};
+    const lf_chassis_faults *faults = &conditions->faults;
+    const double possible = lf_clamp(command.acceleration, -bicycle->vehicle->braking, bicycle->vehicle->acceleration);
+    const double pedal = follow(&chassis->now.acceleration, possible, conditions->lag);
+    const double steering = follow(&chassis->now.curvature, command.curvature, conditions->lag);
+
+    const double speed = fmax(bicycle->speed, least_camber_speed);
+    return (lf_actuation){.acceleration = (1 + faults->pedal_error) * pedal + faults->grade,
+                          .curvature = (1 + faults->steering_error) * steering + faults->camber / (speed * speed)};
 }

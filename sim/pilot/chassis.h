@@ -1,7 +1,7 @@
 /* The actuators between the pilot's command and the vehicle's motion. */
 #ifndef LF_CHASSIS_H
 #define LF_CHASSIS_H
-#include "sim/planners/planner.h"
+#include "sim/run/vehicle.h"
 
 /* At full size. */
 typedef struct {
@@ -16,6 +16,6 @@ typedef struct {
 /* It begins by following the road. */
 lf_chassis lf_chassis_for(const lf_sim_view *view);
 /* Returns the mean over the coming tick. */
-lf_actuation lf_chassis_respond(lf_chassis *chassis, const lf_conditions *conditions, const lf_ego *vehicle,
+lf_actuation lf_chassis_respond(lf_chassis *chassis, const lf_conditions *conditions, const lf_bicycle *bicycle,
                                 lf_actuation command);
 #endif

@@ -15,6 +15,9 @@ static const double ego_heading_noise = 0.002; /* rad */
 static const double dropout_chance = 0.01; /* for each object in each tick */
 enum { LONGEST_DROPOUT = 3 }; /* ticks */
 
+enum { FALSE_OBJECT_PERIOD = 30, FIRST_FALSE_ID = -100 }; /* ticks; and an id that no car or stop has */
+static const double false_object_step = 12; /* m by which each is further ahead than the last */
+
 static const double longest_move = 100; /* m in a tick; a car that went further was recycled */
 
 static lf_true_state sight(const lf_sim_view *view, size_t index) {
@@ -66,7 +69,7 @@ static double blur(lf_sensors *sensors, double value, double deviation) {
 /* Also runs the car's dropouts. */
 static bool detects(lf_sensors *sensors, lf_sensed_car *car, double x) {
     if (sensors->sensing == LF_EXACT_SENSING) return true;
-    if (x > LF_SENSING_RANGE || x < -LF_RANGE_BEHIND) return false;
+    if (x > lf_range_ahead(sensors->conditions) || x < -LF_RANGE_BEHIND) return false;
 
     if (car->hidden_ticks == 0 && lf_uniform(&sensors->random, 0, 1) < dropout_chance)
         car->hidden_ticks = 1 + (int)lf_random_below(&sensors->random, LONGEST_DROPOUT);
@@ -123,6 +126,18 @@ static int bar_road(const lf_true_state *ego, const lf_sim_view *view, double st
     return road->lanes;
 }
 
+/* A standing car in the lane, for one and two ticks in turn. Returns how many objects that takes. */
+static int add_false_object(const lf_sensors *sensors, const lf_sim_view *view, lf_object *object) {
+    const long tick = lround(view->time / LF_DT);
+    const long turn = tick / FALSE_OBJECT_PERIOD;
+    const long age = tick % FALSE_OBJECT_PERIOD;
+    if (!sensors->conditions->has_false_objects || turn == 0 || age > turn % 2) return 0;
+
+    const double x = view->ego->length / 2 + false_object_step * (double)turn - sensors->ego.v * LF_DT * (double)age;
+    *object = (lf_object){.id = FIRST_FALSE_ID - (int)turn, .x = (float)(lf_road_scale(view->road) * x)};
+    return 1;
+}
+
 static lf_pilot_input sense_ego(lf_sensors *sensors, const lf_sim_view *view) {
     const lf_road *road = view->road;
     const lf_true_state *ego = &sensors->ego;
@@ -131,7 +146,7 @@ static lf_pilot_input sense_ego(lf_sensors *sensors, const lf_sim_view *view) {
 
     const double speed = blur(sensors, hypot(stretch * ego->v, ego->lateral_speed), ego_speed_noise);
     const double d = blur(sensors, ego->d, ego_y_noise);
-    const double heading = blur(sensors, ego->heading, ego_heading_noise);
+    const double heading = blur(sensors, ego->heading, ego_heading_noise) + sensors->conditions->faults.heading_bias;
     sensors->lane = lf_lane_at(road, d);
 
     return (lf_pilot_input){
@@ -153,7 +168,7 @@ lf_sensors lf_sensors_for(const lf_sim_view *view, lf_sensing sensing) {
         .conditions = view->conditions,
         .random = view->noise,
         .cars = lf_alloc(count, sizeof(lf_sensed_car)),
-        .objects = lf_alloc(count + LF_MAX_LANES, sizeof(lf_object)),
+        .objects = lf_alloc(count + LF_MAX_LANES + 1, sizeof(lf_object)),
     };
 }
 
@@ -166,6 +181,7 @@ lf_pilot_input lf_sense(lf_sensors *sensors, const lf_sim_view *view, double sto
     input.objects = sensors->objects;
     input.object_count = sense_cars(sensors, view);
     input.object_count += bar_road(&sensors->ego, view, stop_gap, sensors->objects + input.object_count);
+    input.object_count += add_false_object(sensors, view, sensors->objects + input.object_count);
     return input;
 }
 

@@ -21,9 +21,11 @@ typedef struct {
     lf_text frames; /* a line each */
     size_t count;
     lf_pilot_trace pilot;
+    const lf_replay *replay;
+    lf_text mark; /* the marked vehicle's box in the still */
     double least_distance; /* m to another vehicle, in any frame */
-    size_t nearest_frame;
-    double nearest_time; /* s */
+    size_t still_frame;
+    double still_time; /* s */
 
     double road_from; /* m; the stretch of road that the frames show */
     double road_to; /* m */
@@ -113,17 +115,21 @@ static lf_road copy_of_shape(const lf_road *road) {
 static void record_tick(void *context, const lf_sim_view *view, lf_box ego) {
     recorder *self = context;
     lf_pilot_trace_add(&self->pilot, view);
-    if (view->time + time_rounding < fmin((double)self->count * self->interval, self->duration)) return;
+    const bool is_named_still = self->replay->still_time > 0 && fabs(view->time - self->replay->still_time) < LF_DT / 2;
+    if (!is_named_still && view->time + time_rounding < fmin((double)self->count * self->interval, self->duration))
+        return;
 
     if (self->count == 0) self->road = copy_of_shape(view->road);
     self->road_from = fmin(self->road_from, view->s.x - visible);
     self->road_to = fmax(self->road_to, view->s.x + 2 * visible);
 
     const double distance = distance_to_others(view, ego);
-    if (distance <= self->least_distance) {
+    if (is_named_still && self->replay->marked)
+        add_box(&self->mark, lf_car_box(view->road, &view->traffic->cars[self->replay->marked]));
+    if (is_named_still || (self->replay->still_time == 0 && distance <= self->least_distance)) {
         self->least_distance = distance;
-        self->nearest_frame = self->count;
-        self->nearest_time = view->time;
+        self->still_frame = self->count;
+        self->still_time = view->time;
     }
 
     add_frame(&self->frames, view, ego);
@@ -146,7 +152,7 @@ static void add_thinned_frames(const recorder *recorded, size_t max_bytes, lf_te
     const char *frame = recorded->frames.data;
     for (size_t i = 0; i < recorded->count; i++) {
         const size_t length = strcspn(frame, "\n");
-        if (i % stride == 0 || i == recorded->nearest_frame || i + 1 == recorded->count)
+        if (i % stride == 0 || i == recorded->still_frame || i + 1 == recorded->count)
             lf_text_bytes(script, frame, length);
         frame += length + 1;
     }
@@ -154,7 +160,8 @@ static void add_thinned_frames(const recorder *recorded, size_t max_bytes, lf_te
 
 static void add_replay(lf_player *player, const recorder *recorded) {
     lf_text *script = &player->replays;
-    lf_text_printf(script, "{still: %.2f, frames: [", recorded->nearest_time);
+    lf_text_printf(script, "{still: %.2f, mark: [%s], frames: [", recorded->still_time,
+                   recorded->mark.data ? recorded->mark.data : "");
     add_thinned_frames(recorded, player->replay_bytes, script);
 
     lf_text_add(script, "], road: ");
@@ -186,6 +193,7 @@ int lf_player_add(lf_player *player, const lf_replay *replay) {
     recorder recorded = {
         .duration = replay->duration,
         .interval = LF_DT * (floor(replay->duration / LF_DT / MAX_FRAMES) + 1),
+        .replay = replay,
         .least_distance = INFINITY,
         .road_from = INFINITY,
         .road_to = -INFINITY,
@@ -196,6 +204,7 @@ int lf_player_add(lf_player *player, const lf_replay *replay) {
     if (recorded.pilot.count > 0) add_panel(player, replay, &recorded.pilot);
 
     lf_text_free(&recorded.frames);
+    lf_text_free(&recorded.mark);
     lf_pilot_trace_free(&recorded.pilot);
     lf_road_free(&recorded.road);
     return player->count++;

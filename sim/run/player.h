@@ -25,11 +25,15 @@ typedef struct {
     const char *label; /* for the menu */
     const char *note; /* a paragraph above the pilot's charts */
     bool shown_first;
+
+    /* For the still. At a time of 0, it shows when the vehicle is nearest to another. */
+    double still_time; /* s */
+    size_t marked; /* the place in the traffic of a vehicle to mark, or 0 */
 } lf_replay;
 
 /* Returns the replay's number. */
 int lf_player_add(lf_player *player, const lf_replay *replay);
-/* A picture of the moment at which the vehicle is nearest to another. A click on it plays the replay. */
+/* A picture of the replay's still. A click on it plays the replay. */
 void lf_add_still(int replay, lf_text *page);
 /* Adds the player to the page, after any stills, and frees it. */
 void lf_player_finish(lf_player *player, lf_text *page);

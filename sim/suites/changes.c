@@ -228,4 +228,7 @@ const lf_suite lf_changes_suite = {
         "A wish to change lanes, at every speed from standstill up: into open, tight and closed gaps, and past a "
         "stopped vehicle.",
     .list = list,
+    .tests = LF_BIT(LF_CHECK_LATERAL) | LF_BIT(LF_CHECK_FOLLOWER) | LF_BIT(LF_CHECK_HEADWAY) |
+             LF_BIT(LF_CHECK_COMPLETION) | LF_BIT(LF_CHECK_SIGNAL),
+    .is_ordinary = true,
 };

@@ -152,4 +152,5 @@ const lf_suite lf_drills_suite = {
     .name = "drills",
     .description = "Keeping the lane: emergencies after the annex of UN R157, everyday following, and bends.",
     .list = list_drills,
+    .tests = LF_BIT(LF_CHECK_BRAKING) | LF_BIT(LF_CHECK_JERK) | LF_BIT(LF_CHECK_CENTRING) | LF_BIT(LF_CHECK_FOLLOWING),
 };

@@ -1,6 +1,4 @@
 /* The suite `hazards`: something goes wrong once the change has begun. */
-#include "sim/suites/hazards.h"
-
 #include "core/base/memory.h"
 #include "sim/assess/suite.h"
 #include "sim/suites/two_lanes.h"
@@ -123,9 +121,9 @@ static void direct_intruder(lf_drive *drive) {
     intruder->lateral_speed = -drive->given->side * drive->given->severity;
 }
 
-enum { TARGET_BRAKES, LEADER_BRAKES, FOLLOWER_SPEEDS_UP, THIRD_LANE };
+enum { TARGET_BRAKES, LEADER_BRAKES, FOLLOWER_SPEEDS_UP, THIRD_LANE, KINDS };
 
-static const lf_case_kind kinds[LF_HAZARD_KINDS] = {
+static const lf_case_kind kinds[KINDS] = {
     [TARGET_BRAKES] = {.name = "target_brakes",
                        .description = "The vehicle ahead in the new lane brakes to a stop at 3 to 7 m/s².",
                        .gap_meaning = "gap to that vehicle (m)",
@@ -150,21 +148,27 @@ static const lf_case_kind kinds[LF_HAZARD_KINDS] = {
                     .direct = direct_intruder},
 };
 
-static double within(lf_range range, double share) { return range.min + share * (range.max - range.min); }
+/* Each runs from 0 to 1 over its range. */
+typedef struct {
+    double speed;
+    double gap;
+    double severity;
+    double timing;
+} hazard_shares;
 
-void lf_shape_hazard(const lf_subject *subject, int kind, lf_hazard_shares shares, lf_case *drawn) {
+static void shape_hazard(const lf_subject *subject, int kind, hazard_shares shares, lf_case *drawn) {
     const double top = lf_top_case_speed(subject);
     drawn->kind = &kinds[kind];
-    drawn->speed = within((lf_range){least_speed_share * top, top}, shares.speed);
+    drawn->speed = lf_share_within((lf_range){least_speed_share * top, top}, shares.speed);
 
     const double rule = kind == FOLLOWER_SPEEDS_UP ? lf_rule_gap_behind(subject, drawn->speed, drawn->speed)
                                                    : lf_rule_gap_ahead(subject, drawn->speed);
     const lf_range severity = kind == THIRD_LANE ? crossing_speed : kind == FOLLOWER_SPEEDS_UP ? speeding_up : braking;
 
     drawn->other_speed = drawn->speed;
-    drawn->gap = kind == THIRD_LANE ? within(intruder_place, shares.gap)
-                                    : within(hazard_room, shares.gap) * rule + easy_reserve / 2;
-    drawn->severity = within(severity, shares.severity);
+    drawn->gap = kind == THIRD_LANE ? lf_share_within(intruder_place, shares.gap)
+                                    : lf_share_within(hazard_room, shares.gap) * rule + easy_reserve / 2;
+    drawn->severity = lf_share_within(severity, shares.severity);
     drawn->timing = shares.timing * latest_timing * lf_change_duration(subject);
     if (kind == THIRD_LANE) drawn->severity = fmin(drawn->severity, steepest_crossing * drawn->speed);
 }
@@ -172,16 +176,15 @@ void lf_shape_hazard(const lf_subject *subject, int kind, lf_hazard_shares share
 static void list(const lf_subject *subject, lf_suite_result *result) {
     const double top = lf_top_case_speed(subject);
 
-    for (int kind = 0; kind < LF_HAZARD_KINDS; kind++) {
+    for (int kind = 0; kind < KINDS; kind++) {
         for (int i = 0; i < SPEEDS * GAPS * REPEATS; i++) {
             const int speed_step = i / GAPS % SPEEDS;
             lf_case drawn = lf_draw_case(subject, LF_HAZARDS_SUITE, result->count, &kinds[kind], top);
-            lf_hazard_shares shares = {.speed = (double)speed_step / (SPEEDS - 1),
-                                       .gap = (double)(i % GAPS) / (GAPS - 1)};
+            hazard_shares shares = {.speed = (double)speed_step / (SPEEDS - 1), .gap = (double)(i % GAPS) / (GAPS - 1)};
             shares.severity = lf_uniform(&drawn.random, 0, 1);
             shares.timing = lf_uniform(&drawn.random, 0, 1);
 
-            lf_shape_hazard(subject, kind, shares, &drawn);
+            shape_hazard(subject, kind, shares, &drawn);
             LF_APPEND(result->cases, result->count, drawn);
         }
     }
@@ -192,4 +195,5 @@ const lf_suite lf_hazards_suite = {
     .description =
         "In mid-change a vehicle ahead brakes hard, the follower speeds up, or a car enters from the third lane.",
     .list = list,
+    .tests = LF_BIT(LF_CHECK_HEADWAY),
 };

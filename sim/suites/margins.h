@@ -9,8 +9,4 @@ void lf_list_stated_limits(const lf_subject *subject, lf_suite_result *result);
 /* Once those are driven, and before any other is added: raises each condition until a check fails. */
 json_t *lf_raise_conditions(const lf_subject *subject, lf_suite_result *result, lf_progress progress);
 void lf_report_conditions(const json_t *findings, lf_text *page);
-
-/* Searches each kind of hazard for its least clearance. Clears `passed` if it meets an avoidable collision. */
-json_t *lf_search_hazards(const lf_subject *subject, lf_suite_result *result, lf_progress progress);
-void lf_report_search(const json_t *findings, lf_text *page);
 #endif

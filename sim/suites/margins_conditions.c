@@ -34,28 +34,12 @@ static const ladder ladders[] = {
     {"noise", "Noise (times the stated)", set_noise, {1, 1.25, 1.5, 2, 2.5, 3, 4, 6}},
 };
 
-/* One from each of equal parts, and at random within it, since a fixed stride could fall in step with a grid. */
-static void sample_suite(const lf_subject *subject, const lf_suite *suite, const ladder *raised,
-                         lf_suite_result *result) {
-    lf_suite_result all = {0};
-    suite->list(subject, &all);
-
-    const size_t count = LF_MIN(all.count, (size_t)CASES_PER_SUITE);
-    for (size_t i = 0; i < count; i++) {
-        const size_t first = i * all.count / count;
-        const size_t end = (i + 1) * all.count / count;
-        lf_case one = all.cases[first + lf_mix(subject->seed + i) % (end - first)];
-        raised->set(&one.conditions, raised->levels[0]);
-        LF_APPEND(result->cases, result->count, one);
-    }
-
-    free(all.cases);
-    json_decref(all.details);
-}
-
 void lf_list_stated_limits(const lf_subject *subject, lf_suite_result *result) {
-    for (size_t i = 0; i < LF_COUNT(ladders); i++)
-        for (size_t k = 0; k < LF_COUNT(sources); k++) sample_suite(subject, sources[k], &ladders[i], result);
+    for (const ladder *raised = ladders; raised < ladders + LF_COUNT(ladders); raised++) {
+        const size_t first = result->count;
+        for (size_t k = 0; k < LF_COUNT(sources); k++) lf_sample_suite(subject, sources[k], CASES_PER_SUITE, result);
+        for (size_t i = first; i < result->count; i++) raised->set(&result->cases[i].conditions, raised->levels[0]);
+    }
 }
 
 /* The check that fails in most cases; LF_CHECKS if all hold. */
@@ -95,6 +79,7 @@ static json_t *climb(const lf_subject *subject, const ladder *raised, size_t fir
     size_t failing = 0;
     while (!((results[failing].failed >> check) & 1)) failing++;
 
+    cases[failing].is_beyond_stated = true;
     lf_case_result beyond = results[failing];
     if (beyond.collision == LF_AT_FAULT) beyond.collision = LF_OVERTAXED;
     const size_t number = level > 0 ? lf_add_driven_case(result, &cases[failing], &beyond) : first + failing;

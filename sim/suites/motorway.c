@@ -24,7 +24,7 @@ static const lf_range truck_length = {10, 18}; /* m */
 static const double truck_width = 2.55; /* m */
 static const double truck_acceleration = 0.8; /* m/s^2, at most */
 
-static double draw(lf_drive *drive, lf_range within) { return lf_uniform(&drive->random, within.min, within.max); }
+static double draw(lf_drive *drive, lf_range within) { return lf_draw_within(&drive->random, within); }
 
 static void give_driver(lf_drive *drive, lf_sim_car *car) {
     const lf_ego *vehicle = &drive->subject->vehicle;
@@ -150,4 +150,6 @@ const lf_suite lf_motorway_suite = {
     .list = list,
     .conclude = conclude,
     .report = report,
+    .tests = LF_BIT(LF_CHECK_FOLLOWER) | LF_BIT(LF_CHECK_HEADWAY) | LF_BIT(LF_CHECK_FOLLOWING),
+    .is_ordinary = true,
 };

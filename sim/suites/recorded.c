@@ -78,7 +78,8 @@ static void list_kind(const lf_subject *subject, const lf_case_kind *kind, tally
         one.conditions.curvature = 0;
         one.speed = fmax(place->first->speed, 0);
         one.side = place->side;
-        one.recording = candidates[i].recording;
+        one.source = candidates[i].recording;
+        one.source_path = subject->recording_paths[one.source];
         one.place = candidates[i].vehicle;
         LF_APPEND(result->cases, result->count, one);
     }
@@ -148,4 +149,6 @@ const lf_suite lf_recorded_suite = {
     .list = list,
     .conclude = conclude,
     .report = report,
+    .tests = LF_BIT(LF_CHECK_FOLLOWER) | LF_BIT(LF_CHECK_HEADWAY),
+    .is_ordinary = true,
 };

@@ -66,8 +66,7 @@ static void stage(lf_drive *drive) {
     const lf_case *given = drive->given;
     replay *script = drive->script;
     lf_place *place = &script->place;
-    lf_find_place(&drive->subject->recordings[given->recording], given->place, given->kind == &lf_recorded_change,
-                  place);
+    lf_find_place(&drive->subject->recordings[given->source], given->place, given->kind == &lf_recorded_change, place);
 
     drive->road.lanes = place->lanes;
     drive->duration = place->last->time - place->first->time;

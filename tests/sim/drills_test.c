@@ -1,5 +1,6 @@
 /* The drills must set the scenes that their grids name. */
 #include "learn/model/model.h"
+#include "sim/assess/blame.h"
 #include "sim/assess/suite.h"
 #include "sim/suites/drills.h"
 #include "tests/support.h"
@@ -94,13 +95,6 @@ Test(drills, the_rule_for_cut_ins_allows_for_weak_brakes_but_asks_no_more_of_str
         double time;
     } bounds[] = {{9, 1.183}, {6, 1.183}, {4, 1.6}};
 
-    for (size_t i = 0; i < sizeof bounds / sizeof bounds[0]; i++) {
-        const lf_subject braked = {.vehicle.braking = bounds[i].braking};
-        lf_case given = {.speed = 25, .other_speed = 15, .gap = bounds[i].time + 0.01};
-        const lf_drive drive = {.subject = &braked, .given = &given};
-        cr_expect(lf_cut_in_drill.must_avoid(&drive));
-
-        given.gap -= 0.02;
-        cr_expect_not(lf_cut_in_drill.must_avoid(&drive));
-    }
+    for (size_t i = 0; i < sizeof bounds / sizeof bounds[0]; i++)
+        EXPECT_NEAR(lf_least_avoidable_ttc(10, bounds[i].braking), bounds[i].time, 0.001);
 }
