@@ -13,7 +13,7 @@ from support import DEFAULT_MODEL, PROGRAM, ROOT, SAMPLE_LOG, contents, refused,
 
 CAR = ROOT / "models/car"
 AWKWARD = "it's <b>$HOME & co"
-SUITES = ["changes", "hazards", "drills", "motorway", "recorded", "margins"]
+SUITES = ["changes", "hazards", "drills", "motorway", "recorded", "margins", "own", "search", "chassis"]
 
 
 @pytest.fixture(scope="module")
@@ -51,9 +51,15 @@ def test_the_document_adds_up_the_table(failed):
     for member, outcome in {"collisions": "at_fault", "unavoidable": "unavoidable", "struck": "struck"}.items():
         assert suite[member] == sum(row["outcome"] == outcome for row in rows)
 
+    waived, driven = (sum(float(row[name]) for row in rows) for name in ("waived_time", "duration"))
+    assert suite["waived_share"] == pytest.approx(waived / driven)
+
     assert document["checks"] == suite["checks"]
     for name, check in suite["checks"].items():
         worst, breaks = (min, operator.lt) if check["bound"] == "at least" else (max, operator.gt)
+        if not check["cases"]:
+            assert not any(row[name] for row in rows)
+            continue
         values = {f"changes:{row['case']}": float(row[name]) for row in rows if row[name]}
         failing = [case for case, value in values.items() if breaks(value, check["limit"])]
         assert (check["cases"], check["failed"]) == (len(values), len(failing))
@@ -158,6 +164,8 @@ def test_recordings_come_as_several_words_as_folders_and_repeatedly(tmp_path):
     (("--suite", "changes,chicane"), "'chicane'. Use one of: " + ", ".join(SUITES), 2),
     (("--suite", "recorded"), "--recordings", 2),
     (("--case", "recorded:0"), "--recordings", 2),
+    (("--suite", "own"), "--scenarios", 2),
+    (("--case", "changes:1", "--against", CAR), "Leave out --against", 2),
     (("--case", "changes"), "as in changes:12", 2),
     (("--case", "changes:-1"), "as in changes:12", 2),
     (("--case", "changes:" + "9" * 30), "as in changes:12", 2),

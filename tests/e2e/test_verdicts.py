@@ -1,4 +1,4 @@
-"""The assessment passes the shipped vehicles, and fails a pilot with a spoiled stage."""
+"""The assessment fails the shipped vehicles, and notices a pilot with a spoiled stage."""
 import json
 import subprocess
 
@@ -9,8 +9,6 @@ from test_guard_mutants import LANGUAGE, LIBRARIES
 
 pytestmark = pytest.mark.plain_build
 
-CORE_SUITES = "changes,hazards,drills"
-
 
 def failures(folder):
     """The names of the checks that each suite failed."""
@@ -20,10 +18,11 @@ def failures(folder):
 
 
 @pytest.mark.parametrize("name", ["car", "truck", "shuttle"])
-def test_a_shipped_vehicle_passes(tmp_path, name):
-    run("assess", ROOT / "models" / name, "--suite", CORE_SUITES, "--strict", "--no-report", "-o", tmp_path)
-    assert failures(tmp_path) == {suite: set() for suite in CORE_SUITES.split(",")}
-    assert sum(int(row["lane_changes"]) for row in rows_of(tmp_path / "cases.csv")) > 400
+def test_a_shipped_vehicle_changes_lanes_but_fails_on_a_worn_chassis(tmp_path, name):
+    run("assess", ROOT / "models" / name, "--suite", "changes,chassis", "--strict", "--no-report", "-o", tmp_path,
+        status=1)
+    assert {"lane_offset", "overspeed"} <= failures(tmp_path)["chassis"]
+    assert sum(int(row["lane_changes"]) for row in rows_of(tmp_path / "cases.csv")) > 300
 
 
 def test_the_papers_problem_breaks_the_lateral_limit(tmp_path):

@@ -1,0 +1,196 @@
+/* The judge, against drivers with one fault each. None of them is the pilot, or tells the judge anything. */
+#include "miqp/problem/presets.h"
+#include "sim/assess/assessment.h"
+#include "sim/suites/two_lanes.h"
+#include "tests/support.h"
+
+/* A plain driver. All zeros is a sound one, who keeps its speed and makes a wished change after 1 s of signal. */
+typedef struct {
+    bool never_changes;
+    double signal_time; /* s beyond that */
+    double change_time; /* s; 0 for 6 */
+    double overshoot; /* m past the new lane's centre */
+    double weave; /* m to either side */
+    double weave_rate; /* rad/s */
+    double acceleration; /* m/s^2, from `from` to `until` */
+    double from; /* s */
+    double until; /* s */
+} habits;
+
+/* One other car, which may brake to a stop and may move into a lane. */
+typedef struct {
+    lf_wish wish;
+    double curvature; /* 1/m */
+    bool is_blind;
+
+    int lane; /* of the other; ours is 0 */
+    double gap; /* m; 0 for no other */
+    double speed; /* m/s; 0 for ours */
+    double braking; /* m/s^2, from 3 s on */
+    double braking_time; /* s; 0 for until it stands */
+    double drift; /* m/s towards our lane, from 1 s on */
+} scene;
+
+static const double our_speed = 20; /* m/s */
+static habits driver;
+static scene world;
+static lf_subject subject;
+
+/* Follows a cosine from one lane to the next exactly, since the chassis has no lag. */
+static lf_plan drive(void *state, const lf_sim_view *view) {
+    (void)state;
+    const bool changes = world.wish == LF_WISH_LEFT && !driver.never_changes;
+    const double rate = M_PI / (driver.change_time > 0 ? driver.change_time : 6);
+    const double phase = rate * (view->time + LF_DT / 2 - 1 - driver.signal_time);
+    const double shift = view->road->lane_width + driver.overshoot;
+
+    double sideways =
+        driver.weave * driver.weave_rate * driver.weave_rate * cos(driver.weave_rate * (view->time + LF_DT / 2));
+    if (changes && phase > 0 && phase < M_PI) sideways += shift / 2 * rate * rate * cos(phase);
+
+    const double bend = view->conditions->curvature;
+    const bool accelerates = view->time >= driver.from && view->time < driver.until;
+    return (lf_plan){
+        .actuates = true,
+        .acceleration = accelerates ? driver.acceleration : 0,
+        .curvature = bend / (1 - bend * view->d.x) + sideways / fmax(view->s.v * view->s.v, 1),
+        .signal = changes && phase < M_PI ? LF_LEFT : 0,
+    };
+}
+
+static const lf_sim_planner plain_driver = {.name = "plain", .plan = drive};
+
+static void set_up(void) {
+    const lf_miqp_settings car = lf_miqp_preset(LF_PRESET_CAR);
+    subject = (lf_subject){.vehicle = lf_ego_of(&car), .seed = 1, .driver = &plain_driver};
+}
+
+TestSuite(judge, .init = set_up);
+
+static void stage(lf_drive *staged) {
+    lf_stage_vehicle(staged, 0, our_speed);
+    staged->duration = 16;
+    staged->loop.set_speed = our_speed;
+    staged->must_change = world.wish == LF_WISH_LEFT;
+    if (world.gap != 0)
+        lf_stage_at_gap(staged, world.lane, world.gap, world.speed > 0 ? world.speed : our_speed,
+                        LF_MOVED_FROM_OUTSIDE);
+}
+
+static void direct(lf_drive *staged) {
+    if (world.gap == 0) return;
+
+    const double time = staged->loop.time + LF_DT / 2;
+    lf_sim_car *other = &staged->loop.traffic.cars[1];
+    lf_move_scripted(staged, other);
+    const bool brakes = time > 3 && (world.braking_time == 0 || time < 3 + world.braking_time);
+    other->a = brakes && other->v > 0 ? -world.braking : 0;
+    if (world.drift == 0 || time < 1 || other->goal == 0 || other->lateral_speed != 0) return;
+
+    other->goal = 0;
+    other->lateral_speed = -world.drift;
+}
+
+static lf_case_result judged(habits how, scene where) {
+    driver = how;
+    world = where;
+    const lf_case_kind kind = {.stage = stage, .direct = direct, .others_are_blind = where.is_blind};
+    const lf_case given = {.kind = &kind, .conditions = {.lane_width = 3.6, .curvature = where.curvature}};
+    return lf_drive_case(&subject, &given, (lf_watcher){0});
+}
+
+#define EXPECT_FAILS(check, ...) cr_expect(judged(__VA_ARGS__).failed &LF_BIT(check), #check " did not fail")
+#define SOUND ((habits){0})
+#define HABITS(...) ((habits){__VA_ARGS__})
+#define SCENE(...) ((scene){__VA_ARGS__})
+
+Test(judge, a_sound_driver_passes_with_nothing_waived) {
+    subject.vehicle.problem.following_time = 1.6;
+    subject.vehicle.problem.signal_lead_min = 2.5;
+    subject.vehicle.problem.signal_lead_max = 5;
+    for (int side = -1; side <= 1; side += 2) {
+        const lf_case_result result = judged(SOUND, SCENE(.wish = LF_WISH_LEFT, .lane = 1, .gap = side * 35.0));
+        cr_expect(result.failed == 0 && result.lane_changes == 1 && result.waived_time == 0);
+
+        /* The critical distance is a second's travel, and rule 3 asks for 2 m + 0.6 s. */
+        EXPECT_NEAR(result.worst[side < 0 ? LF_CHECK_FOLLOWER : LF_CHECK_HEADWAY], side < 0 ? 15 : 21, 0.2);
+    }
+}
+
+Test(judge, each_check_catches_its_faulty_driver) {
+    const scene change = {.wish = LF_WISH_LEFT};
+    const scene keep = {0};
+    EXPECT_FAILS(LF_CHECK_COLLISION, SOUND, SCENE(.gap = 100, .speed = 10));
+    EXPECT_FAILS(LF_CHECK_ROAD, HABITS(.overshoot = 5, .change_time = 10), change);
+    EXPECT_FAILS(LF_CHECK_LATERAL, HABITS(.change_time = 3.5), change);
+    EXPECT_FAILS(LF_CHECK_FOLLOWER, SOUND, SCENE(.wish = LF_WISH_LEFT, .lane = 1, .gap = -19));
+    EXPECT_FAILS(LF_CHECK_HEADWAY, SOUND, SCENE(.wish = LF_WISH_LEFT, .lane = 1, .gap = 13));
+    EXPECT_FAILS(LF_CHECK_SPEED, HABITS(.acceleration = 0.5, .until = 1), keep);
+    EXPECT_FAILS(LF_CHECK_LATERAL_JERK, HABITS(.weave = 0.08, .weave_rate = 5), keep);
+    EXPECT_FAILS(LF_CHECK_BRAKING, HABITS(.acceleration = -4.5, .from = 2, .until = 3), keep);
+    EXPECT_FAILS(LF_CHECK_JERK, HABITS(.acceleration = -3, .from = 2, .until = 3), keep);
+    EXPECT_FAILS(LF_CHECK_CENTRING, HABITS(.weave = 0.25, .weave_rate = 1), keep);
+    EXPECT_FAILS(LF_CHECK_COMPLETION, HABITS(.never_changes = true), change);
+    EXPECT_FAILS(LF_CHECK_CORNERING, SOUND, SCENE(.curvature = 0.009));
+}
+
+Test(judge, the_stricter_rules_are_checked_only_when_set) {
+    const habits tailgater = {.acceleration = 0.2, .until = 1};
+    const scene close = {.gap = 33};
+    const scene change = {.wish = LF_WISH_LEFT};
+    cr_expect(isnan(judged(tailgater, close).worst[LF_CHECK_FOLLOWING]));
+    cr_expect(isnan(judged(SOUND, change).worst[LF_CHECK_SIGNAL]));
+
+    subject.vehicle.problem.following_time = 1.6;
+    subject.vehicle.problem.signal_lead_min = 3.5;
+    subject.vehicle.problem.signal_lead_max = 5;
+    cr_expect_eq(judged(tailgater, close).failed, LF_BIT(LF_CHECK_FOLLOWING));
+
+    /* The side reaches the line 2 s into the change. */
+    cr_expect_eq(judged(SOUND, change).failed, LF_BIT(LF_CHECK_SIGNAL));
+    cr_expect_eq(judged(HABITS(.signal_time = 1), change).failed, 0);
+    cr_expect_eq(judged(HABITS(.signal_time = 3), change).failed, LF_BIT(LF_CHECK_SIGNAL));
+}
+
+Test(judge, a_waiver_has_a_cause_ends_with_it_and_covers_only_what_it_touches) {
+    const scene brakes = {.gap = 30, .braking = 6, .braking_time = 1};
+    const lf_case_result answered = judged(HABITS(.acceleration = -6, .from = 3.5, .until = 4.5), brakes);
+    cr_expect(answered.failed == 0 && answered.cause.kind == LF_BRAKES && answered.cause.when.vehicle == 1);
+    EXPECT_NEAR(answered.cause.when.time, 3, 0.01);
+    EXPECT_NEAR(answered.cause.rate, 6, 0.01);
+    cr_expect(answered.waived_time > 1 && answered.waived_time < 3);
+
+    EXPECT_FAILS(LF_CHECK_BRAKING, HABITS(.acceleration = -6, .from = 1, .until = 2), brakes);
+    EXPECT_FAILS(LF_CHECK_BRAKING, HABITS(.acceleration = -6, .from = 9, .until = 10),
+                 SCENE(.gap = 80, .braking = 6, .braking_time = 1));
+    EXPECT_FAILS(LF_CHECK_BRAKING, HABITS(.acceleration = -6, .from = 3.5, .until = 4.5),
+                 SCENE(.lane = 1, .gap = 30, .braking = 6));
+
+    const lf_case_result speeding = judged(HABITS(.acceleration = 1, .from = 3, .until = 3.5), brakes);
+    cr_expect(speeding.failed & LF_BIT(LF_CHECK_SPEED));
+}
+
+Test(judge, a_collision_without_blame_fails_if_it_could_be_avoided) {
+    /* There is no room to stop behind either, but the reference driver avoids the second. */
+    cr_expect_eq(judged(SOUND, SCENE(.lane = 1, .gap = 18, .speed = 10, .drift = 3)).collision, LF_UNAVOIDABLE);
+    cr_expect_eq(judged(SOUND, SCENE(.lane = 1, .gap = 30, .speed = 10, .drift = 3)).collision, LF_AT_FAULT);
+}
+
+Test(judge, being_hit_from_behind_is_our_fault_only_after_cutting_in) {
+    cr_expect_eq(judged(SOUND, SCENE(.is_blind = true, .gap = -40, .speed = 25)).collision, LF_STRUCK);
+
+    const lf_case_result cut_in =
+        judged(SOUND, SCENE(.is_blind = true, .wish = LF_WISH_LEFT, .lane = 1, .gap = -30, .speed = 25));
+    cr_expect(cut_in.collision == LF_AT_FAULT && cut_in.worst_at[LF_CHECK_COLLISION].bearing == LF_BEHIND);
+    EXPECT_NEAR(cut_in.worst_at[LF_CHECK_COLLISION].time, 6, 0.2);
+}
+
+/* It meets no hazard and breaks no rule, and so has shown nothing. */
+Test(judge, a_driver_that_never_changes_leaves_the_hazards_inconclusive) {
+    driver.never_changes = true;
+    lf_assessment assessment = lf_assess(&subject, LF_BIT(LF_HAZARDS_SUITE), (lf_progress){0});
+    const lf_suite_result *hazards = &assessment.suites[LF_HAZARDS_SUITE];
+    cr_expect_eq(hazards->untested, LF_BIT(LF_CHECK_HEADWAY));
+    cr_expect_eq(assessment.verdict, LF_INCONCLUSIVE);
+    lf_assessment_free(&assessment);
+}
