@@ -58,9 +58,9 @@ $(BUILD)/obj/%.avx512.o: %.c Makefile | check-packages
 # `export` writes out the very source that the library is built from.
 # Each header comes after those that it includes.
 RUNTIME_HEADERS := model.h planner.h behaviour.h pilot_memory.h pilot.h math/numbers.h math/inference.h perceive/perceive.h decide/decide.h \
-	plan/plan.h guard/guard.h control/control.h pilot_stages.h
-RUNTIME_SOURCE := $(addprefix runtime/,$(RUNTIME_HEADERS)) runtime/planner.c runtime/pilot.c \
-	$(call sources_in,$(addprefix runtime/,perceive decide plan guard control math))
+	plan/plan.h single_change/check.h control/control.h pilot_stages.h
+RUNTIME_SOURCE := $(addprefix runtime/,$(RUNTIME_HEADERS)) runtime/pilot.c \
+	$(call sources_in,$(addprefix runtime/,perceive decide plan guard control math single_change))
 SELF_TEST_SOURCE := $(addprefix learn/export/,probe.h pilot_probe.h checksum.h self_test.c.in)
 embed = echo 'const char $(1)[] = {'; cat $(2) | od -An -v -td1 | sed 's/[0-9][0-9]*/&,/g'; echo '0};'
 

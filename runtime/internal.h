@@ -4,8 +4,8 @@
 #define LF_RUNTIME_INTERNAL_H
 #include "runtime/control/control.h"
 #include "runtime/decide/decide.h"
-#include "runtime/guard/guard.h"
 #include "runtime/math/inference.h"
 #include "runtime/perceive/perceive.h"
 #include "runtime/plan/plan.h"
+#include "runtime/single_change/check.h"
 #endif

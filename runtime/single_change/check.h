@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: MIT-0
  * Guard: the safety check, and the escapes for when it fails. Both take a prepared scene, and work on the planner's
  * path as a change to the left. */
-#ifndef LF_RUNTIME_GUARD_H
-#define LF_RUNTIME_GUARD_H
+#ifndef LF_RUNTIME_CHECK_H
+#define LF_RUNTIME_CHECK_H
 #include "runtime/perceive/perceive.h"
 
 /* The road rules' lateral limit is one of comfort, and an escape may use this many times it. */

@@ -4,8 +4,8 @@
  */
 #include "runtime/control/control.h"
 #include "runtime/decide/decide.h"
-#include "runtime/guard/guard.h"
 #include "runtime/plan/plan.h"
+#include "runtime/single_change/check.h"
 
 /* Design choices, at full scale: an escape ends once the car is this near to driving straight down its lane. */
 #define LF_SETTLED_OFFSET 0.2F /* m from the lane's centre */

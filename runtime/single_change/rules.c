@@ -9,7 +9,7 @@
  *  4. The speed stays within the set speed, or the starting speed if that is higher.
  *
  * Rule 5, that no corner leaves the two lanes, is lf_stays_on_road. */
-#include "runtime/guard/guard.h"
+#include "runtime/single_change/check.h"
 
 #define LF_INTERPOLATION_ERROR 0.03F /* m at full scale */
 #define LF_ROUNDING 1e-3F /* m, m/s or m/s^2 at full scale, by which a path at a limit may seem to pass it */

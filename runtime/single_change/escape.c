@@ -4,7 +4,7 @@
  * Clear means free of contact and on the road for LF_PLAN_STEPS. Unlike a change, an escape need not end at a gap that
  * can be held: it follows or brakes from its first step, and is never driven to its end. */
 #include "runtime/control/control.h"
-#include "runtime/guard/guard.h"
+#include "runtime/single_change/check.h"
 
 enum {
     LF_ESCAPE_TRIES = 7,

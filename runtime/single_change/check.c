@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT-0
  * The safety check. It knows nothing of the networks, and judges only the path. */
-#include "runtime/guard/guard.h"
+#include "runtime/single_change/check.h"
 
 /* Design choices for a stop behind a braking vehicle. Both leave a reserve. */
 #define LF_REACTION_TIME 0.3F /* s before the braking begins */
