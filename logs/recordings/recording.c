@@ -98,7 +98,8 @@ bool lf_recording_read(const char *path, const lf_log_options *options, lf_recor
     if (no_recording) *no_recording = true;
     return LF_FAIL(error,
                    "%s: this is no recording of a road, which has a row for each vehicle and instant. If it is one, "
-                   "name its columns with --columns follower_id=ID,time=TIME,position=POSITION.",
+                   "call its columns id, time and position; or, in a command that takes --columns, give --columns "
+                   "follower_id=ID,time=TIME,position=POSITION.",
                    path);
 }
 
