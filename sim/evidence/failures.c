@@ -50,22 +50,24 @@ static void add_failure(const lf_subject *subject, const lf_repeat *driven, lf_c
         (lf_failure){.sentence = words.data, .has_case = true, .check = id, .driven = *driven};
 }
 
-static char *explain_inconclusive(const lf_subject *subject, lf_suite_id id, const lf_suite_result *suite) {
-    lf_text words = {0};
-    lf_text_printf(&words, "The suite %s is inconclusive: ", lf_suite_names[id]);
-    if (!suite->untested) {
-        lf_text_printf(&words, "checks were waived for %.0f%% of its time, and may be for at most %.0f%%.",
-                       ceil(100 * suite->waived_share), 100 * LF_MOST_WAIVED_SHARE);
-        return words.data;
-    }
-
+static void describe_untested(const lf_subject *subject, const lf_suite_result *suite, lf_text *words) {
     const char *names[LF_CHECKS];
     size_t count = 0;
     for (lf_check_id check = 0; check < LF_CHECKS; check++)
         if (suite->untested & LF_BIT(check)) names[count++] = lf_check_of(subject, check).name;
 
     LF_SCOPED char *list = lf_join_names(names, count);
-    lf_text_printf(&words, "it is there to test %s, which applied to none of its %zu cases.", list, suite->count);
+    lf_text_printf(words, "it is there to test %s, which applied to none of its %zu cases.", list, suite->count);
+}
+
+static char *explain_inconclusive(const lf_subject *subject, lf_suite_id id, const lf_suite_result *suite) {
+    lf_text words = {0};
+    lf_text_printf(&words, "The suite %s is inconclusive: ", lf_suite_names[id]);
+    if (suite->untested) describe_untested(subject, suite, &words);
+
+    if (lf_suites[id]->is_ordinary && suite->waived_share > LF_MOST_WAIVED_SHARE)
+        lf_text_printf(&words, "%schecks were waived for %.0f%% of its time, and may be for at most %.0f%%.",
+                       suite->untested ? " Also, " : "", ceil(100 * suite->waived_share), 100 * LF_MOST_WAIVED_SHARE);
     return words.data;
 }
 

@@ -89,6 +89,11 @@ def test_a_recording_that_is_one_long_emergency_is_inconclusive(tmp_path):
         tracks += [track(1, start, 25, seen=(0, 4)), track(1, start + 55, 12, seen=(0, 3.5))]
     suite, _ = replay(tmp_path, tracks)
     assert suite["failed"] == 0 and suite["waived_share"] > 0.25 and suite["verdict"] == "inconclusive"
+    assert "is inconclusive: checks were waived" in (tmp_path / "out/report.html").read_text()
+
+    # Without the change, there are two reasons.
+    replay(tmp_path, tracks[3:])
+    assert "cases. Also, checks were waived" in (tmp_path / "out/report.html").read_text()
 
 
 @pytest.mark.parametrize("ahead", [0, 8])
