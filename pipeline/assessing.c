@@ -4,6 +4,8 @@
 #include "core/base/memory.h"
 #include "miqp/problem/online.h"
 #include "miqp/problem/settings.h"
+#include "pipeline/build/job.h"
+#include "pipeline/build/ownership.h"
 #include "pipeline/drivers.h"
 #include "pipeline/recordings.h"
 #include "sim/evidence/against.h"
@@ -95,7 +97,16 @@ static bool load_drivers(const lf_assess_job *request, inputs *loaded, lf_error 
     return true;
 }
 
+static bool check_not_build(const char *folder, lf_error *error) {
+    if (!lf_is_build_folder(folder)) return true;
+
+    LF_SCOPED char *model = lf_join_path(folder, LF_BUILD_MODEL);
+    return LF_FAIL(error, "%s is the folder of a build. Give its model, %s.", folder, model);
+}
+
 static bool load_model(const char *folder, const char *config, lf_trained *model, lf_error *error) {
+    if (!check_not_build(folder, error)) return false;
+
     const unsigned any_other_part = ~0U;
     if (!lf_trained_load(folder, LF_PLANNER_PARTS, any_other_part, model, error)) return false;
     if (!lf_apply_driving_rules(config, &model->settings, error)) return false;

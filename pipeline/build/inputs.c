@@ -134,6 +134,10 @@ bool lf_build_read_inputs(lf_build_job *job, lf_error *error) {
     if (job->recordings.count == 0) job->suites &= ~(1U << LF_RECORDED_SUITE);
     job->suites &= ~(1U << LF_OWN_SUITE); /* a build takes no scripts */
     if (job->suites) return true;
+
+    if (!(job->request.suites & (1U << LF_RECORDED_SUITE)))
+        return LF_FAIL(error, "the suite 'own' needs scripts, and a build takes none. Give another --suite, and then "
+                              "the scripts to laneforge assess --scenarios.");
     return LF_FAIL(error,
                    "the suite 'recorded' needs a recording of a road among the logs. Give one, or another --suite.");
 }

@@ -180,6 +180,7 @@ def test_bad_input_leaves_the_last_build_alone(first, built, tmp_path):
     refused("build", "--config", bad, "-o", built, says="bad.txt")
     refused("build", SAMPLE_LOG, "--min-duration", 1e5, "-o", built, says="no usable episode")
     refused("build", "--suite", "recorded", "-o", built, says="needs a recording")
+    refused("build", "--suite", "own", "-o", built, says="'own' needs scripts")
     refused("build", "--suite", "dills", "-o", built, says="drills", status=2)
     assert tree(built) == tree(first[0])
 
@@ -311,6 +312,11 @@ def test_assess_keeps_out_of_a_build_but_repeats_its_cases(first, built, tmp_pat
 
     run("assess", "model", "-o", "assessment", "--idm", "fit/idm.json", "--case", "hazards:0", cwd=built)
     assert made(SAMPLE_LOG, "-o", built, *SMALL) == set()
+
+
+def test_assess_points_from_a_builds_folder_to_its_model(built, tmp_path):
+    for models in ((built,), (built / "model", "--against", built)):
+        refused("assess", *models, "-o", tmp_path / "evidence", says=f"Give its model, {built / 'model'}.")
 
 
 def test_it_ends_with_the_failures_and_what_to_try(built):
