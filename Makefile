@@ -57,16 +57,20 @@ $(BUILD)/obj/%.avx512.o: %.c Makefile | check-packages
 
 # `export` writes out the very source that the library is built from.
 # Each header comes after those that it includes.
-RUNTIME_HEADERS := model.h planner.h behaviour.h pilot_memory.h pilot.h math/numbers.h math/inference.h perceive/perceive.h decide/decide.h \
+GUARD_HEADERS := model.h input.h perceive/perception_memory.h guard.h math/numbers.h perceive/limits.h \
+	perceive/perception.h control/steering.h guard/invariant.h
+GUARD_SOURCE := $(addprefix runtime/,$(GUARD_HEADERS) perceive/input.c perceive/chassis.c perceive/ego.c \
+	perceive/tracker.c control/steering.c) $(call sources_in,runtime/guard)
+PLANNER_HEADERS := planner.h behaviour.h pilot_memory.h pilot.h math/inference.h perceive/perceive.h decide/decide.h \
 	plan/plan.h single_change/check.h control/control.h pilot_stages.h
-RUNTIME_SOURCE := $(addprefix runtime/,$(RUNTIME_HEADERS)) runtime/pilot.c \
-	$(call sources_in,$(addprefix runtime/,perceive decide plan guard control math single_change))
+PLANNER_SOURCE := $(addprefix runtime/,$(PLANNER_HEADERS)) $(filter-out $(GUARD_SOURCE),$(call sources_in,runtime))
 SELF_TEST_SOURCE := $(addprefix learn/export/,probe.h pilot_probe.h checksum.h self_test.c.in)
 embed = echo 'const char $(1)[] = {'; cat $(2) | od -An -v -td1 | sed 's/[0-9][0-9]*/&,/g'; echo '0};'
 
-$(BUILD)/embedded.c: $(RUNTIME_SOURCE) $(SELF_TEST_SOURCE)
+$(BUILD)/embedded.c: $(GUARD_SOURCE) $(PLANNER_SOURCE) $(SELF_TEST_SOURCE)
 	@mkdir -p $(@D)
-	@{ $(call embed,lf_runtime_source,$(RUNTIME_SOURCE)); $(call embed,lf_self_test_source,$(SELF_TEST_SOURCE)); } >$@
+	@{ $(call embed,lf_guard_source,$(GUARD_SOURCE)); $(call embed,lf_planner_source,$(PLANNER_SOURCE)); \
+		$(call embed,lf_self_test_source,$(SELF_TEST_SOURCE)); } >$@
 $(BUILD)/obj/embedded.o: $(BUILD)/embedded.c Makefile | check-packages
 	$(call compile)
 

@@ -66,13 +66,18 @@ typedef struct {
     float start_offset; /* m from the lane's centre that a change may begin at */
     float start_drift; /* m/s sideways, likewise */
 
-    /* 1 for the rules of guard/rules.c, and else 0. Only they use the rest. */
+    /* 1 for the rules of single_change/rules.c, and else 0. Only they use the rest. */
     float road_rules;
     float follower_reaction; /* s */
     float follower_braking; /* m/s^2 */
     float follower_headway; /* s */
     float speed_pull; /* m/s; a change draws the speed at most this far towards the set speed */
     float lat_accel_share; /* of lat_accel_max, that a plan may use */
+
+    /* Stricter rules for the pilot, each 0 if off. */
+    float following_time; /* s */
+    float signal_lead_min; /* s */
+    float signal_lead_max; /* s */
 } lf_limits;
 
 /* Hidden ReLU layers of equal width, and a linear output layer. */

@@ -4,40 +4,12 @@
  *
  *     KEEPING --a wish--> SEEKING --a gap, and 1 s of signal--> CHANGING --time is up--> KEEPING
  *                                                                  |
- *                                         the wish is withdrawn, or the guard refuses the path
+ *                                         the wish is withdrawn, or the path no longer holds
  *                                                                  v
  *                                         RETURNING or FINISHING, whichever is clear --settled--> KEEPING */
 #ifndef LF_RUNTIME_PILOT_H
 #define LF_RUNTIME_PILOT_H
 #include "runtime/pilot_memory.h"
-
-typedef struct {
-    int id; /* the same from cycle to cycle; any value */
-    float x; /* m from the ego vehicle's centre to its centre */
-    float y;
-    float vx; /* m/s over the ground */
-    float vy;
-    float length; /* m; 0 for a usual one */
-    float width;
-} lf_object;
-
-/* Hold a wish to one side until about the time that the centre crosses the line. Withdrawn before the vehicle's side
- * reaches the line, it cancels the change; withdrawn later, the change is completed. */
-typedef enum { LF_WISH_KEEP, LF_WISH_LEFT, LF_WISH_RIGHT, LF_WISH_AUTO } lf_wish;
-
-typedef struct {
-    float v; /* m/s */
-    float set_speed; /* m/s; 0 asks for a stop */
-    float y; /* m from the centre of the lane that the vehicle's centre is in, so it jumps at the line */
-    float theta; /* rad against the road */
-    float curvature; /* 1/m, of the road here */
-    float lane_width; /* m; 0 for the model's */
-    int lanes_left; /* beside that lane */
-    int lanes_right;
-    lf_wish wish;
-    int object_count;
-    const lf_object *objects; /* in any order; the nearest LF_USED_OBJECTS are used */
-} lf_pilot_input;
 
 typedef enum {
     LF_PILOT_KEEPING, /* its lane, by IDM */
@@ -54,7 +26,7 @@ typedef enum {
     LF_WHY_SIGNALLING, /* a gap is there, but the signal has not been on for long enough */
     LF_WHY_NO_GAP, /* the classifier expects no path into any gap within reach */
     LF_WHY_OUT_OF_RANGE, /* the scene is unlike anything in training */
-    LF_WHY_UNSAFE_PATH, /* the network's path would touch a vehicle, leave the road, miss the lane or end too fast */
+    LF_WHY_UNSAFE_PATH, /* the network's path would break the guard's condition, or miss the lane */
     LF_WHY_ROAD_RULE, /* it would break a road rule, or brake harder than is comfortable */
     LF_WHY_ON_PATH,
     LF_WHY_WISH_WITHDRAWN,
@@ -72,6 +44,7 @@ typedef struct {
     lf_pilot_reason reason;
     int has_object; /* whether a vehicle constrains the command */
     int object_id; /* and which */
+    lf_guard_outcome guard; /* what the guard did with the pilot's own command */
 } lf_pilot_command;
 
 typedef struct {
@@ -79,6 +52,7 @@ typedef struct {
     float delay; /* s, the input's age when the command takes effect; 0 to 1 */
     float lag; /* s, the actuators' time constant; 0 to 1 */
     float max_braking; /* m/s^2, positive; at first the model's emergency_braking */
+    float sensing_range; /* m ahead, to a vehicle's centre; at first 150 at full scale */
 
     /* The plan behind the last command. It begins delay + lag after the input was measured, with x = 0 there. y is from
      * the same lane's centre as that input's. The waypoints are the model's `step` apart. */
@@ -94,7 +68,12 @@ typedef struct {
 /* The model's arrays are borrowed. */
 LF_FUNCTION void lf_pilot_init(lf_pilot *pilot, const lf_model *model);
 
-/* The command to hold until the next call. `dt` is the time since the last one, up to LF_LONGEST_CYCLE. */
+/* The command to hold until the next call. `dt` is the time since the last one, up to LF_LONGEST_CYCLE.
+ * `ahead` may be null. */
+LF_FUNCTION lf_pilot_command lf_pilot_drive(lf_pilot *pilot, const lf_pilot_input *input, const lf_road_ahead *ahead,
+                                            float dt);
+
+/* The same, with nothing known of the road ahead. */
 LF_FUNCTION lf_pilot_command lf_pilot_step(lf_pilot *pilot, const lf_pilot_input *input, float dt);
 
 LF_FUNCTION const char *lf_pilot_state_text(lf_pilot_state state);

@@ -12,13 +12,12 @@
  * LF_COMPLETED and LF_ABORTED are reported once, and LF_FOLLOWING comes next. */
 #ifndef LF_RUNTIME_PLANNER_H
 #define LF_RUNTIME_PLANNER_H
+#include "runtime/input.h"
 #include "runtime/model.h"
 
 #include <stdbool.h>
 
 #define LF_DEFAULT_CLEARANCE 0.2F /* m at full scale; a design choice, to cover small errors of tracking */
-#define LF_SHORTEST_CYCLE 1e-4F /* s */
-#define LF_LONGEST_CYCLE 0.5F /* s; a command is not checked again while it is held */
 
 typedef enum { LF_RIGHT = -1, LF_LEFT = 1 } lf_side;
 
@@ -95,7 +94,7 @@ typedef struct {
     float leader_floor; /* m between centres; where the leader began too near, this replaces the headway. Else 0. */
 } lf_change_terms;
 
-/* An escape makes for one of the two lanes, at one of three paces. See guard/escape.c. */
+/* An escape makes for one of the two lanes, at one of three paces. See single_change/escape.c. */
 typedef enum { LF_GO_BACK, LF_GO_ON } lf_escape_lane;
 typedef enum { LF_PACE_FOLLOW, LF_PACE_BRAKE, LF_PACE_SPEED_UP } lf_escape_pace;
 typedef struct {
@@ -126,7 +125,7 @@ typedef struct {
     lf_escape escape; /* the one in force */
     float escape_age; /* s since it chose its lane */
     bool escape_may_end;
-    lf_scene memory; /* stands in for bad values; see perceive/memory.c */
+    lf_scene memory; /* stands in for bad values; see single_change/memory.c */
     float commanded_a; /* m/s^2, in the last cycle */
     float fault_time; /* s for which the input has been bad */
 } lf_planner;

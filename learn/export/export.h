@@ -17,7 +17,8 @@ bool lf_export_self_test(const lf_trained *model, const char *prefix, const char
                          lf_error *error);
 
 /* The Makefile embeds these sources. */
-extern const char lf_runtime_source[];
+extern const char lf_guard_source[];
+extern const char lf_planner_source[]; /* the rest of the runtime */
 extern const char lf_self_test_source[];
 
 /* Appends the definition of lf_trained_model. */

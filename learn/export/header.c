@@ -172,7 +172,8 @@ void lf_export_header(const lf_trained *model, const lf_driver *fallback, const 
 
     lf_text_add(&source, preamble);
     define_sizes(&model->online, &source);
-    lf_text_add(&source, lf_runtime_source);
+    lf_text_add(&source, lf_guard_source);
+    lf_text_add(&source, lf_planner_source);
     lf_add_constants(&source, &model->online);
     lf_text_add(&source, "#endif\n");
 

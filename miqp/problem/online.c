@@ -30,6 +30,10 @@ lf_limits lf_limits_of(const lf_miqp_settings *settings) {
         .follower_headway = (float)settings->follower_headway,
         .speed_pull = (float)settings->speed_pull,
         .lat_accel_share = (float)settings->lat_accel_share,
+
+        .following_time = (float)settings->following_time,
+        .signal_lead_min = (float)settings->signal_lead_min,
+        .signal_lead_max = (float)settings->signal_lead_max,
     };
 }
 

@@ -4,8 +4,6 @@
 #define LF_RUNTIME_CONTROL_H
 #include "runtime/perceive/perceive.h"
 
-#define LF_LEAST_DIVIDING_SPEED 0.01F /* m/s; keeps what is divided by a speed finite at rest */
-
 /* motion.c */
 
 /* At x = 0, with no controls yet. */

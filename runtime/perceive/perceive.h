@@ -3,23 +3,8 @@
  * A prepared scene shows a change to the left, has every size filled in, and holds only physical vehicles. */
 #ifndef LF_RUNTIME_PERCEIVE_H
 #define LF_RUNTIME_PERCEIVE_H
-#include "runtime/math/numbers.h"
+#include "runtime/perceive/limits.h"
 #include "runtime/planner.h"
-
-/* A value outside these is a sensor's fault, not unusual driving. Each is far wider than any road needs. */
-static const lf_interval lf_possible_position = {-1e6F, 1e6F}; /* m */
-static const lf_interval lf_possible_speed = {-0.5F, 200.0F}; /* m/s; noise takes a standing vehicle below 0 */
-static const lf_interval lf_possible_set_speed = {0.0F, 200.0F}; /* m/s */
-static const lf_interval lf_possible_acceleration = {-100.0F, 100.0F}; /* m/s^2 */
-static const lf_interval lf_possible_length = {0.0F, 100.0F}; /* m */
-static const lf_interval lf_possible_width = {0.0F, 10.0F}; /* m */
-static const lf_interval lf_possible_offset = {-10.0F, 10.0F}; /* m, of a neighbour from its lane's centre */
-static const lf_interval lf_possible_y = {-20.0F, 20.0F}; /* m */
-static const lf_interval lf_possible_heading = {-1.5F, 1.5F}; /* rad; nearly across the road */
-
-/* A setting outside these is a mistake, and its default is used instead. */
-static const lf_interval lf_possible_clearance = {0.0F, 100.0F}; /* m */
-static const lf_interval lf_possible_braking = {0.01F, 30.0F}; /* m/s^2 */
 
 static const lf_vehicle lf_absent_vehicle = {0, 0, 0, 0, 0, 0, 0};
 
@@ -47,21 +32,6 @@ static inline int lf_feature_count(const lf_limits *limits) {
 /* In m; the models take a vehicle further away to be absent. */
 static inline float lf_model_range(const lf_limits *limits) {
     return (lf_obeys_road_rules(limits) ? LF_ROAD_RULES_RANGE : LF_SENSING_RANGE) * limits->scale;
-}
-
-/* The y at which the car's side, if it is straight, reaches the line between the lanes. */
-static inline float lf_side_room(const lf_limits *limits) { return (limits->lane_width - limits->car_width) / 2; }
-
-/* After UN R79: the bumper gap in which a follower can react, brake to the ego car's speed, and still have its headway.
- */
-static inline float lf_critical_distance(const lf_limits *limits, float v_ego, float v_follower) {
-    const float closing = lf_max(v_follower - v_ego, 0);
-    return limits->follower_reaction * closing + closing * closing / (2 * limits->follower_braking) +
-           limits->follower_headway * v_ego;
-}
-
-static inline float lf_default_braking(const lf_limits *limits) {
-    return lf_max(limits->emergency_braking, -limits->a_min);
 }
 
 /* The stages read the caller's settings only through these two. */

@@ -1,18 +1,16 @@
 /* SPDX-License-Identifier: MIT-0
- * Tracking objects through noise and dropouts. A Kalman filter on each one's speed estimates its acceleration. */
-#include "runtime/pilot_stages.h"
+ * Tracking objects through noise and dropouts. A Kalman filter on each one's speed estimates its acceleration. Of any
+ * number of objects, the ones that matter most are kept, and a new one counts only once it is confirmed. */
+#include "runtime/perceive/perception.h"
 
 static const lf_interval lf_possible_object_speed = {-100.0F, 200.0F}; /* m/s; it may come the other way */
-static const lf_interval lf_possible_sideways_speed = {-50.0F, 50.0F}; /* m/s */
+static const lf_object lf_usual_object = {0, 0, 0, 0, 0, 4.5F, 1.8F};
 
-#define LF_USUAL_LENGTH 4.5F /* m */
-#define LF_USUAL_WIDTH 1.8F /* m */
-#define LF_LONGEST_DROPOUT 0.7F /* s, after which a track ends */
+#define LF_LONGEST_DROPOUT 0.9F /* s, after which a track ends */
 
 /* An object with a track's id is another vehicle if it is further than this from the track. */
-#define LF_GATE_ALONG 5.0F /* m */
+#define LF_GATE_ALONG 5.0F /* m, and m/s */
 #define LF_GATE_ACROSS 1.5F /* m */
-#define LF_GATE_SPEED 5.0F /* m/s */
 
 /* How fast each estimate moves towards its measurement. They suit noise of 0.3 m, 0.1 m and 0.1 m/s. */
 #define LF_POSITION_RATE 3.0F /* 1/s */
@@ -23,45 +21,86 @@ static const lf_interval lf_possible_sideways_speed = {-50.0F, 50.0F}; /* m/s */
 #define LF_SPEED_NOISE 0.2F /* m/s */
 #define LF_JERK_DENSITY 0.4F /* m^2/s^5 */
 #define LF_SURPRISE 3.4F
-#define LF_FIRST_A_DEVIATION 0.7F /* m/s^2 */
 #define LF_SURPRISE_A_DEVIATION 2.0F /* m/s^2 */
 #define LF_SURPRISE_AGE 0.25F /* s for which the new acceleration is taken to have acted */
 #define LF_MOST_ACCELERATION 12.0F /* m/s^2 */
 
-/* The nearest objects of the input, nearest first. */
+#define LF_QUIET_DRIFT 0.22F /* m/s sideways; less is taken for noise */
+#define LF_DRIFT_GROWTH 3.0F /* times its recent growth, that a drift is expected to grow yet */
+#define LF_OFF_CENTRE_HABIT 0.45F /* m that drivers keep from a lane's centre */
+
+#define LF_RELEVANCE_TIME 3.0F /* s for which motion is carried on, to see what will matter */
+#define LF_PATH_PRIORITY 4.0F /* times as far off as another, a vehicle in the path matters as much */
+
+/* The input's objects that matter most, in that order. */
 typedef struct {
     int count;
     int index[LF_USED_OBJECTS];
-    float distance[LF_USED_OBJECTS];
-} lf_nearest_objects;
+    float remoteness[LF_USED_OBJECTS];
+} lf_chosen_objects;
 
-static inline bool lf_has_position(const lf_object *object) {
-    return lf_contains(lf_possible_position, object->x) && lf_contains(lf_possible_position, object->y);
+/* At full size, and with y from the lane's centre. */
+static inline lf_object lf_object_on_road(const lf_perception *seen, const lf_object *given) {
+    const float scale = seen->scale;
+    const lf_object object = {given->id,           given->x / scale,  given->y / scale + seen->ego.state[LF_OFFSET],
+                              given->vx / scale,   given->vy / scale, given->length / scale,
+                              given->width / scale};
+    return object;
 }
 
-static inline void lf_insert_nearest(lf_nearest_objects *nearest, int index, float distance) {
-    const bool full = nearest->count == LF_USED_OBJECTS;
-    if (full && distance >= nearest->distance[LF_USED_OBJECTS - 1]) return;
-    if (!full) nearest->count++;
+static inline float lf_value_or(lf_interval possible, float value, float otherwise) {
+    return lf_contains(possible, value) ? value : otherwise;
+}
 
-    int place = nearest->count - 1;
-    while (place > 0 && nearest->distance[place - 1] > distance) {
-        nearest->index[place] = nearest->index[place - 1];
-        nearest->distance[place] = nearest->distance[place - 1];
+/* In m from our side to the nearest that its side will come. */
+static inline float lf_side_distance(const lf_perception *seen, const lf_object *object) {
+    const float offset = object->y - seen->now.y;
+    const float later = offset + LF_RELEVANCE_TIME * lf_value_or(lf_possible_object_speed, object->vy, 0);
+    const float width = lf_max(lf_value_or(lf_possible_width, object->width, 0), lf_usual_object.width);
+    const float nearest = offset * later < 0 ? 0 : lf_min(fabsf(offset), fabsf(later));
+    return nearest - (width + seen->limits.car_width) / 2;
+}
+
+static inline bool lf_is_in_path(const lf_perception *seen, const lf_object *object) {
+    return object->x > 0 && lf_side_distance(seen, object) < lf_side_room(&seen->limits);
+}
+
+/* In m; the less, the more it matters. The first in the path, at `first_x`, comes before any number of others. */
+static inline float lf_remoteness(const lf_perception *seen, const lf_object *object, float first_x) {
+    if (lf_is_in_path(seen, object)) return lf_max(object->x - first_x, 0) / LF_PATH_PRIORITY;
+
+    const float closing = lf_value_or(lf_possible_object_speed, object->vx, 0) - seen->now.v;
+    const float closed = object->x < 0 ? lf_bound(closing * LF_RELEVANCE_TIME, 0, -object->x) : 0;
+    const float beyond_next_lane = lf_max(lf_side_distance(seen, object) - seen->limits.lane_width, 0);
+    return 1 + fabsf(object->x) - closed + LF_PATH_PRIORITY * beyond_next_lane * beyond_next_lane;
+}
+
+static inline void lf_insert_chosen(lf_chosen_objects *chosen, int index, float remoteness) {
+    const bool full = chosen->count == LF_USED_OBJECTS;
+    if (full && remoteness >= chosen->remoteness[LF_USED_OBJECTS - 1]) return;
+    chosen->count += full ? 0 : 1;
+
+    int place = chosen->count - 1;
+    while (place > 0 && chosen->remoteness[place - 1] > remoteness) {
+        chosen->index[place] = chosen->index[place - 1];
+        chosen->remoteness[place] = chosen->remoteness[place - 1];
         place--;
     }
-    nearest->index[place] = index;
-    nearest->distance[place] = distance;
+    chosen->index[place] = index;
+    chosen->remoteness[place] = remoteness;
 }
 
-static inline void lf_predict_track(lf_tracked *track, float ego_speed, float dt) {
+static inline void lf_predict_track(const lf_perception *seen, lf_tracked *track) {
+    const float dt = seen->dt;
+    const float ego_speed = seen->ego.state[LF_SPEED] * cosf(seen->ego.state[LF_HEADING]);
     track->x += (track->v + track->a * dt / 2 - ego_speed) * dt;
-    track->y += track->vy * dt;
+    track->y += track->vy * dt - lf_centre_of(seen, seen->lanes_crossed);
 
     /* Braking ends at rest. */
     const float v = track->v + track->a * dt;
-    if (track->v >= 0 && v < 0) track->a = 0;
-    track->v = track->v >= 0 ? lf_max(v, 0) : v;
+    const bool stops = track->v >= 0 && v < 0;
+    track->a = stops ? 0 : track->a;
+    track->v = stops ? 0 : v;
 
     track->v_variance += dt * (2 * track->va_covariance + dt * track->a_variance);
     track->va_covariance += dt * track->a_variance;
@@ -94,136 +133,171 @@ static inline void lf_correct_speed(lf_tracked *track, float measured) {
 }
 
 /* A young track averages its measurements alike. */
-static inline void lf_correct_track(lf_tracked *track, const lf_object *seen, float dt) {
+static inline void lf_correct_track(lf_tracked *track, const lf_object *object, float dt) {
     const float young = dt / (track->age + dt);
     const float position_share = lf_max(lf_share_of(LF_POSITION_RATE, dt), young);
-    track->x += position_share * (seen->x - track->x);
-    track->y += position_share * (seen->y - track->y);
-    track->vy += lf_max(lf_share_of(LF_SIDEWAYS_RATE, dt), young) * (seen->vy - track->vy);
-    track->earlier_vy += lf_share_of(LF_EARLIER_RATE, dt) * (track->vy - track->earlier_vy);
-    lf_correct_speed(track, seen->vx);
+    track->x += position_share * (object->x - track->x);
+    track->y += position_share * (object->y - track->y);
+    track->vy += lf_max(lf_share_of(LF_SIDEWAYS_RATE, dt), young) * (object->vy - track->vy);
+    track->earlier_vy += lf_max(lf_share_of(LF_EARLIER_RATE, dt), young) * (track->vy - track->earlier_vy);
+    lf_correct_speed(track, object->vx);
 
-    track->length = seen->length;
-    track->width = seen->width;
+    track->id = object->id;
+    track->length = object->length;
+    track->width = object->width;
     track->unseen = 0;
+    track->frames += lf_is_confirmed(track) ? 0 : 1;
     track->matched = true;
 }
 
-/* With no room, it replaces the track that has been unseen for longest. */
-static inline void lf_begin_track(lf_pilot_memory *memory, const lf_object *seen) {
-    int place = memory->track_count;
-    if (place < LF_TRACKS) {
-        memory->track_count++;
-    } else {
-        place = 0;
-        for (int i = 1; i < LF_TRACKS; i++)
-            if (memory->tracks[i].unseen > memory->tracks[place].unseen) place = i;
-    }
+/* One that has begun to move across is expected to reach the next lane's centre. One that is slowing down sideways is
+ * arriving in its lane, even if a little past the centre. */
+static inline void lf_expect_drift(const lf_perception *seen, lf_tracked *track) {
+    const float direction = track->vy > 0 ? 1.0F : -1.0F;
+    const float growth = direction * (track->vy - track->earlier_vy);
+    const float quiet = LF_QUIET_DRIFT * (track->age < 1 / LF_POSITION_RATE ? 2.0F : 1.0F);
+    const bool drifts = fabsf(track->vy) > quiet;
+    track->drift = drifts ? track->vy + direction * LF_DRIFT_GROWTH * lf_max(growth, 0) : 0;
 
-    lf_tracked *track = &memory->tracks[place];
+    const float habit = growth < -LF_QUIET_DRIFT / 2 ? -LF_OFF_CENTRE_HABIT : LF_OFF_CENTRE_HABIT;
+    const float next_centre = ceilf((direction * track->y + habit) / seen->limits.lane_width) * seen->limits.lane_width;
+    track->y_goal = drifts ? direction * lf_max(next_centre, direction * track->y) : track->y;
+}
+
+/* The one that matters least, of those not seen in this cycle. */
+static inline int lf_most_remote_track(const lf_perception *seen) {
+    int place = 0;
+    float most = -1;
+    for (int i = 0; i < seen->track_count; i++) {
+        const lf_tracked *track = &seen->tracks[i];
+        const lf_object object = {track->id, track->x, track->y, track->v, track->vy, track->length, track->width};
+        const float remoteness = track->matched ? -1 : lf_remoteness(seen, &object, 0);
+        place = remoteness > most ? i : place;
+        most = lf_max(most, remoteness);
+    }
+    return place;
+}
+
+static inline lf_tracked *lf_begin_track(lf_perception *seen, const lf_object *object) {
+    const int place = seen->track_count < LF_TRACKS ? seen->track_count : lf_most_remote_track(seen);
+    seen->track_count += seen->track_count < LF_TRACKS ? 1 : 0;
+
+    lf_tracked *track = &seen->tracks[place];
     (void)memset(track, 0, sizeof *track);
-    track->id = seen->id;
-    track->x = seen->x;
-    track->v = seen->vx;
-    track->y = seen->y;
-    track->vy = seen->vy;
-    track->length = seen->length;
-    track->width = seen->width;
-    track->v_variance = LF_SPEED_NOISE * LF_SPEED_NOISE;
-    track->a_variance = LF_FIRST_A_DEVIATION * LF_FIRST_A_DEVIATION;
-    track->matched = true;
+    track->v = object->vx;
+    track->v_variance = LF_GATE_ALONG * LF_GATE_ALONG;
+    track->a_variance = LF_JERK_DENSITY; /* what a second adds */
+    return track;
 }
 
 /* Ids may be repeated or reused, so the track must also be where the object is. An object's own id wins a tie. */
-static inline lf_tracked *lf_find_track(lf_pilot_memory *memory, const lf_object *seen) {
-    const bool has_speed = lf_contains(lf_possible_object_speed, seen->vx);
+static inline lf_tracked *lf_find_track(lf_perception *seen, const lf_object *object) {
     lf_tracked *found = NULL;
-    for (int i = 0; i < memory->track_count; i++) {
-        lf_tracked *track = &memory->tracks[i];
-        if (track->matched || fabsf(track->x - seen->x) > LF_GATE_ALONG || fabsf(track->y - seen->y) > LF_GATE_ACROSS)
-            continue;
-        if (has_speed && fabsf(track->v - seen->vx) > LF_GATE_SPEED) continue;
-        if (track->id == seen->id) return track;
-        if (fabsf(track->x - seen->x) < LF_GATE_ACROSS) found = track;
+    for (int i = 0; i < seen->track_count; i++) {
+        lf_tracked *track = &seen->tracks[i];
+        const float miss = fabsf(track->x - object->x);
+        if (track->matched || miss > LF_GATE_ALONG || fabsf(track->y - object->y) > LF_GATE_ACROSS) continue;
+
+        const bool fits = fabsf(track->v - lf_value_or(lf_possible_object_speed, object->vx, track->v)) < LF_GATE_ALONG;
+        if (fits && track->id == object->id) return track;
+        found = fits && miss < LF_GATE_ACROSS ? track : found;
     }
     return found;
 }
 
-static inline float lf_size_or(lf_interval possible, float size, float usual, float known, bool *valid) {
-    if (lf_contains(possible, size)) return size > 0 ? size : usual;
-    *valid = false;
-    return lf_max(known, usual);
+/* A bad value bears on braking unless the vehicle is known to be wholly behind, or beyond the next lane. */
+static inline bool lf_note_bad_object(lf_perception *seen, const lf_object *object) {
+    const bool is_behind = lf_within(object->x, lf_possible_position.low, -seen->limits.car_length);
+    const bool is_aside =
+        lf_contains(lf_possible_position, object->y) && lf_side_distance(seen, object) > seen->limits.lane_width;
+    const bool matters = !is_behind && !is_aside;
+    seen->valid = false;
+    seen->doubtful = seen->doubtful || matters;
+    return matters;
+}
+
+static inline float lf_size_or(lf_interval possible, float size, float usual, float known) {
+    const float given = lf_value_or(possible, size, lf_max(known, usual));
+    return given > 0 ? given : usual;
 }
 
 /* A missing speed is read from the positions. Without a track too, one ahead is taken to stand and one behind to keep
- * pace. Returns whether all was possible. */
-static inline bool lf_repair_object(const lf_tracked *track, float ego_speed, lf_object *seen) {
-    const bool has_speed = lf_contains(lf_possible_object_speed, seen->vx);
-    const bool has_drift = lf_contains(lf_possible_sideways_speed, seen->vy);
-    const float guessed_speed = seen->x > 0 ? 0 : ego_speed;
-    if (!has_speed) seen->vx = track ? track->v + LF_POSITION_RATE * (seen->x - track->x) : guessed_speed;
-    if (!has_drift) seen->vy = track ? track->vy : 0;
+ * up. */
+static inline void lf_repair_object(lf_perception *seen, const lf_tracked *track, lf_object *object) {
+    const bool possible =
+        lf_contains(lf_possible_object_speed, object->vx) && lf_contains(lf_possible_object_speed, object->vy) &&
+        lf_contains(lf_possible_length, object->length) && lf_contains(lf_possible_width, object->width);
+    if (!possible) (void)lf_note_bad_object(seen, object);
 
-    bool valid = has_speed && has_drift;
-    seen->length = lf_size_or(lf_possible_length, seen->length, LF_USUAL_LENGTH, track ? track->length : 0, &valid);
-    seen->width = lf_size_or(lf_possible_width, seen->width, LF_USUAL_WIDTH, track ? track->width : 0, &valid);
-    return valid;
+    const float guessed_speed = object->x > 0 ? 0 : seen->now.v;
+    const float speed = track ? track->v + LF_POSITION_RATE * (object->x - track->x) : guessed_speed;
+    object->vx = lf_value_or(lf_possible_object_speed, object->vx, speed);
+    object->vy = lf_value_or(lf_possible_object_speed, object->vy, track ? track->vy : 0);
+    object->length = lf_size_or(lf_possible_length, object->length, lf_usual_object.length, track ? track->length : 0);
+    object->width = lf_size_or(lf_possible_width, object->width, lf_usual_object.width, track ? track->width : 0);
 }
 
-static inline bool lf_take_object(lf_pilot_memory *memory, const lf_object *object, float dt) {
-    lf_object seen = *object;
-    seen.x /= memory->scale;
-    seen.y = seen.y / memory->scale + memory->ego.y;
-    seen.vx /= memory->scale;
-    seen.vy /= memory->scale;
-    seen.length /= memory->scale;
-    seen.width /= memory->scale;
+static inline bool lf_has_position(const lf_object *object) {
+    return lf_contains(lf_possible_position, object->x) && lf_contains(lf_possible_position, object->y);
+}
 
-    lf_tracked *track = lf_find_track(memory, &seen);
-    const bool valid = lf_repair_object(track, memory->ego.v, &seen);
-    if (track) {
-        track->id = seen.id;
-        lf_correct_track(track, &seen, dt);
-    } else {
-        lf_begin_track(memory, &seen);
+/* An object without a position keeps its track alive for as long as it is reported, and is taken to be there. */
+static inline void lf_bridge_object(lf_perception *seen, lf_object object) {
+    for (int i = 0; i < seen->track_count; i++) {
+        lf_tracked *track = &seen->tracks[i];
+        if (track->id != object.id) continue;
+
+        track->unseen = LF_SHORTEST_CYCLE;
+        object.x = lf_value_or(lf_possible_position, object.x, track->x);
+        object.y = lf_value_or(lf_possible_position, object.y, track->y);
     }
-    return valid;
+    seen->blind = lf_note_bad_object(seen, &object) || seen->blind;
 }
 
-/* An object without a position keeps its track alive, for as long as it is reported. */
-static inline void lf_keep_alive(lf_pilot_memory *memory, int id) {
-    for (int i = 0; i < memory->track_count; i++)
-        if (memory->tracks[i].id == id) memory->tracks[i].unseen = LF_SHORTEST_CYCLE;
-}
-
-static inline void lf_end_lost_tracks(lf_pilot_memory *memory, float longest_dropout) {
-    int kept = 0;
-    for (int i = 0; i < memory->track_count; i++) {
-        if (memory->tracks[i].unseen > longest_dropout) continue;
-        memory->tracks[kept] = memory->tracks[i];
-        kept++;
-    }
-    memory->track_count = kept;
-}
-
-LF_FUNCTION void lf_track_objects(lf_pilot_memory *memory, const lf_pilot_input *input, lf_checked_input *checked) {
-    for (int i = 0; i < memory->track_count; i++) lf_predict_track(&memory->tracks[i], memory->ego.v, checked->dt);
-    if (!checked->has_objects) return;
-
-    lf_nearest_objects nearest;
-    nearest.count = 0;
+static inline void lf_choose_objects(lf_perception *seen, const lf_pilot_input *input, lf_chosen_objects *chosen) {
+    float first_x = lf_possible_position.high;
     for (int i = 0; i < input->object_count; i++) {
-        const lf_object *object = &input->objects[i];
-        if (lf_has_position(object)) {
-            lf_insert_nearest(&nearest, i, object->x * object->x + object->y * object->y);
-        } else {
-            lf_keep_alive(memory, object->id);
-            checked->valid = false;
-            checked->blind = true;
-        }
+        const lf_object object = lf_object_on_road(seen, &input->objects[i]);
+        first_x = lf_has_position(&object) && lf_is_in_path(seen, &object) ? lf_min(first_x, object.x) : first_x;
     }
 
-    for (int i = 0; i < nearest.count; i++)
-        if (!lf_take_object(memory, &input->objects[nearest.index[i]], checked->dt)) checked->valid = false;
-    lf_end_lost_tracks(memory, checked->after_pause ? LF_SHORTEST_CYCLE : LF_LONGEST_DROPOUT);
+    chosen->count = 0;
+    for (int i = 0; i < input->object_count; i++) {
+        const lf_object object = lf_object_on_road(seen, &input->objects[i]);
+        if (lf_has_position(&object))
+            lf_insert_chosen(chosen, i, lf_remoteness(seen, &object, first_x));
+        else
+            lf_bridge_object(seen, object);
+    }
+}
+
+static inline void lf_end_lost_tracks(lf_perception *seen, float longest_dropout) {
+    int kept = 0;
+    for (int i = 0; i < seen->track_count; i++) {
+        seen->tracks[kept] = seen->tracks[i];
+        kept += seen->tracks[i].unseen <= longest_dropout ? 1 : 0;
+    }
+    seen->track_count = kept;
+}
+
+static inline void lf_take_objects(lf_perception *seen, const lf_pilot_input *input, bool confirm_at_once) {
+    lf_chosen_objects chosen;
+    lf_choose_objects(seen, input, &chosen);
+
+    for (int i = 0; i < chosen.count; i++) {
+        lf_object object = lf_object_on_road(seen, &input->objects[chosen.index[i]]);
+        lf_tracked *known = lf_find_track(seen, &object);
+        lf_repair_object(seen, known, &object);
+
+        lf_tracked *track = known ? known : lf_begin_track(seen, &object);
+        lf_correct_track(track, &object, seen->dt);
+        track->frames = confirm_at_once ? LF_CONFIRMING_FRAMES : track->frames;
+    }
+    lf_end_lost_tracks(seen, confirm_at_once ? LF_SHORTEST_CYCLE : LF_LONGEST_DROPOUT);
+}
+
+LF_FUNCTION void lf_track_objects(lf_perception *seen, const lf_pilot_input *input, bool confirm_at_once) {
+    for (int i = 0; i < seen->track_count; i++) lf_predict_track(seen, &seen->tracks[i]);
+    if (input) lf_take_objects(seen, input, confirm_at_once);
+    for (int i = 0; i < seen->track_count; i++) lf_expect_drift(seen, &seen->tracks[i]);
 }

@@ -1,114 +1,90 @@
 /* SPDX-License-Identifier: MIT-0
- * From the tracks to what each vehicle is expected to do. */
+ * From the tracks and the map to what each vehicle is expected to do. */
 #include "runtime/pilot_stages.h"
 
 /* Estimates below these are taken for noise. Each is about four deviations of its filter. */
 #define LF_QUIET_SPEED 0.4F /* m/s */
 #define LF_QUIET_ACCELERATION 0.8F /* m/s^2 */
-#define LF_QUIET_DRIFT 0.22F /* m/s sideways */
-#define LF_YOUNG_TRACK 0.4F /* s; until then the drift must be twice that */
 
-/* Speeding up seldom lasts, so only this much of it is expected to. */
-#define LF_LASTING_SHARE 0.5F
-#define LF_MOST_LASTING 1.5F /* m/s^2 */
+#define LF_MOST_LASTING 1.5F /* m/s^2; speeding up seldom lasts, so half of it is expected to, and at most this */
+#define LF_CLAIM_TIME 4.0F /* s within which a vehicle must enter a lane, to count as in it */
 
-/* A vehicle that has begun to move across is expected to reach the next lane's centre, and to gather this speed. */
-#define LF_CROSSING_SPEED 0.8F /* m/s */
-#define LF_OFF_CENTRE_HABIT 0.45F /* m that drivers keep from a lane's centre */
-#define LF_CLAIM_TIME 4.0F /* s within which it must enter a lane, to count as in it */
-#define LF_CLAIM_OVERLAP 0.2F /* m by which it must enter */
-
-static inline float lf_expected_acceleration(const lf_tracked *track, bool ahead) {
+static inline float lf_expected_acceleration(const lf_tracked *track) {
     /* It fades in over the second half of the quiet band, so that it does not flicker. */
     const float trusted = track->a * lf_bound(2 * fabsf(track->a) / LF_QUIET_ACCELERATION - 1, 0, 1);
-    if (track->v < LF_QUIET_SPEED) return 0;
-    return ahead ? lf_min(trusted, 0) : lf_bound(LF_LASTING_SHARE * trusted, 0, LF_MOST_LASTING);
-}
-
-static inline void lf_expect_drift(const lf_tracked *track, float lane_width, float lead_time, lf_other *other) {
-    const float quiet = LF_QUIET_DRIFT * (track->age < LF_YOUNG_TRACK ? 2.0F : 1.0F);
-    other->vy = fabsf(track->vy) > quiet ? track->vy : 0;
-    other->y = track->y + other->vy * lead_time;
-    other->y_goal = other->y;
-    if (other->vy == 0) return;
-
-    /* One that is slowing down sideways is arriving in its lane, even if a little past the centre. */
-    const float direction = track->vy > 0 ? 1.0F : -1.0F;
-    const bool arriving = direction * track->vy < direction * track->earlier_vy - LF_QUIET_DRIFT / 2;
-    const float lanes = (direction * track->y + (arriving ? -LF_OFF_CENTRE_HABIT : LF_OFF_CENTRE_HABIT)) / lane_width;
-    other->y_goal = direction * lf_max(ceilf(lanes) * lane_width, direction * other->y);
+    return track->x > 0 ? lf_min(trusted, 0) : lf_bound(trusted / 2, 0, LF_MOST_LASTING);
 }
 
 LF_FUNCTION lf_other lf_other_after(const lf_other *other, float time) {
     const bool stops = other->a < 0 && other->v + other->a * time < 0;
-    const float moving = stops ? -other->v / other->a : time;
+    const float moving = stops ? lf_max(-other->v / other->a, 0) : time;
+    const float way_across = fabsf(other->y_goal - other->y);
 
     lf_other later = *other;
     later.x += (other->v + other->a * moving / 2) * moving;
     later.v += other->a * moving;
-    if (stops) later.a = 0;
+    later.a = stops ? 0 : other->a;
+    later.y += lf_bound(other->drift * time, -way_across, way_across);
     return later;
 }
 
-LF_FUNCTION void lf_view_world(const lf_pilot_memory *memory, const lf_checked_input *input, lf_world_view *world) {
+LF_FUNCTION void lf_view_world(const lf_pilot_memory *memory, lf_world_view *world) {
+    const lf_perception *seen = &memory->guard.seen;
     world->model = &memory->model;
-    world->limits = memory->model.limits;
-    world->limits.lane_width = memory->lane_width;
-    world->max_braking = input->max_braking;
-    world->set_speed = memory->set_speed;
-    world->lanes_left = memory->lanes_left;
-    world->lanes_right = memory->lanes_right;
+    world->seen = seen;
+    world->limits = &seen->limits;
+    world->count = 0;
 
-    const float distance = lf_predict_ego(&memory->ego, input, world);
-    world->twin = lf_first_waypoint(memory->twin_y, world->v, memory->twin_theta);
+    const lf_lag_free_state ego = lf_without_lag(seen, &seen->now);
+    const float v = ego.v + lf_pedal_lag(seen) * lf_acceleration_from(seen, seen->now.lagged.a);
+    world->ego = lf_first_waypoint(ego.y, lf_max(v, 0), ego.theta);
 
-    const float lead_time = input->delay + input->lag;
-    world->count = memory->track_count;
-    for (int i = 0; i < world->count; i++) {
-        const lf_tracked *track = &memory->tracks[i];
-        lf_other other;
-        other.id = track->id;
-        other.x = track->x - distance;
-        other.v = fabsf(track->v) < LF_QUIET_SPEED ? 0 : track->v;
-        other.a = lf_expected_acceleration(track, track->x > 0);
-        other.length = track->length;
-        other.width = track->width;
-        lf_expect_drift(track, memory->lane_width, lead_time, &other);
-        world->others[i] = lf_other_after(&other, lead_time);
+    const float lead_time = seen->delay + lf_pedal_lag(seen);
+    const float lead_way = seen->now.x + lf_pedal_lag(seen) * seen->now.v;
+    for (int i = 0; i < seen->track_count; i++) {
+        const lf_tracked *track = &seen->tracks[i];
+        const bool stands = fabsf(track->v) < LF_QUIET_SPEED;
+        const lf_other other = {
+            i,           track->x - lead_way, stands ? 0 : track->v, stands ? 0 : lf_expected_acceleration(track),
+            track->y,    track->drift,        track->y_goal,         track->length,
+            track->width};
+        world->others[world->count] = lf_other_after(&other, lead_time);
+        world->count += lf_is_confirmed(track) ? 1 : 0;
+    }
+
+    for (int lane = -1; lane <= 1; lane++) {
+        const float y = lf_centre_of(seen, lane);
+        const float length = lf_possible_length.high;
+        const float x = lf_end_of(seen, lane) - LF_STOPPING_GAP + length / 2 - lead_way;
+        const lf_other end = {LF_NOBODY, x, 0, 0, y, 0, y, length, seen->limits.lane_width - 2 * LF_SIDE_GAP};
+        world->others[world->count] = end;
+        world->count += lf_end_of(seen, lane) > 0 ? 1 : 0;
     }
 }
 
-LF_FUNCTION lf_strip lf_strip_of(const lf_other *other, float from, float to) {
-    const float way = other->y_goal - other->y;
-    const float least = lf_min(fabsf(other->vy) * from / 2, fabsf(way));
-    const float most = lf_min(lf_max(fabsf(other->vy), LF_CROSSING_SPEED) * to, fabsf(way));
-
-    lf_strip strip;
-    strip.low = other->y + (way > 0 ? least : -most) - other->width / 2;
-    strip.high = other->y + (way > 0 ? most : -least) + other->width / 2;
-    return strip;
+LF_FUNCTION bool lf_reaches_into(const lf_other *other, lf_interval strip, float time) {
+    const float later = lf_other_after(other, time).y;
+    return lf_min(other->y, later) - other->width / 2 < strip.high &&
+           lf_max(other->y, later) + other->width / 2 > strip.low;
 }
 
-LF_FUNCTION bool lf_claims_lane(const lf_world_view *world, const lf_other *other, float y) {
-    const lf_strip strip = lf_strip_of(other, 0, LF_CLAIM_TIME);
-
-    /* A wide ego vehicle needs all of its lane. */
-    const float reach =
-        lf_max(world->limits.lane_width / 2 - LF_CLAIM_OVERLAP, world->limits.car_width / 2 + LF_DEFAULT_CLEARANCE);
-    return strip.low < y + reach && strip.high > y - reach;
+LF_FUNCTION bool lf_claims_lane(const lf_world_view *world, const lf_other *other, int lane) {
+    /* One that only leans over the line does not, unless the vehicle is so wide as to need all of its lane. */
+    const float reach = lf_max(world->limits->lane_width / 2 - LF_SIDE_GAP, world->limits->car_width / 2 + LF_SIDE_GAP);
+    const float centre = lf_centre_of(world->seen, lane);
+    const lf_interval strip = {centre - reach, centre + reach};
+    return lf_reaches_into(other, strip, LF_CLAIM_TIME);
 }
 
-LF_FUNCTION int lf_nearest_in_lane(const lf_world_view *world, float y, float time, float x, float direction) {
+LF_FUNCTION int lf_nearest_in_lane(const lf_world_view *world, int lane, float time, float x, float direction) {
     int nearest = LF_NOBODY;
-    float least = 0;
+    float least = lf_possible_position.high;
     for (int i = 0; i < world->count; i++) {
         const lf_other *other = &world->others[i];
         const float ahead = lf_other_after(other, time).x - x;
-        const bool on_that_side = (ahead >= 0) == (direction > 0);
-        if (!on_that_side || !lf_claims_lane(world, other, y)) continue;
-
         const float gap = fabsf(ahead) - other->length / 2;
-        if (nearest != LF_NOBODY && gap >= least) continue;
+        if ((ahead >= 0) != (direction > 0) || gap >= least || !lf_claims_lane(world, other, lane)) continue;
+
         nearest = i;
         least = gap;
     }

@@ -18,6 +18,11 @@ enum { LONGEST_DROPOUT = 3 }; /* ticks */
 enum { FALSE_OBJECT_PERIOD = 30, FIRST_FALSE_ID = -100 }; /* ticks; and an id that no car or stop has */
 static const double false_object_step = 12; /* m by which each is further ahead than the last */
 
+enum { MAP_POINTS = 20 };
+static const double map_spacing = 20; /* m */
+static const double tighter_share = 1.02; /* of a nearer bend's curvature, above which a further one counts instead */
+static const double exact_range = 1000; /* m; further than any stop */
+
 static const double longest_move = 100; /* m in a tick; a car that went further was recycled */
 
 static lf_true_state sight(const lf_sim_view *view, size_t index) {
@@ -183,6 +188,28 @@ lf_pilot_input lf_sense(lf_sensors *sensors, const lf_sim_view *view, double sto
     input.object_count += bar_road(&sensors->ego, view, stop_gap, sensors->objects + input.object_count);
     input.object_count += add_false_object(sensors, view, sensors->objects + input.object_count);
     return input;
+}
+
+lf_road_ahead lf_read_map(const lf_sensors *sensors, const lf_road *road) {
+    const double scale = lf_road_scale(road);
+    lf_road_ahead ahead = {0};
+
+    double tightest = 0;
+    for (int point = 1; point <= MAP_POINTS; point++) {
+        const double distance = point * map_spacing;
+        const double curvature = lf_road_at(road, sensors->ego.s + distance).curvature;
+        if (fabs(curvature) <= tighter_share * tightest) continue;
+
+        tightest = fabs(curvature);
+        ahead.bend_at = (float)(scale * (distance - map_spacing / 2));
+        ahead.bend_curvature = (float)(curvature / scale);
+    }
+    return ahead;
+}
+
+double lf_sensed_range(const lf_sensors *sensors, const lf_road *road) {
+    return lf_road_scale(road) *
+           (sensors->sensing == LF_EXACT_SENSING ? exact_range : lf_range_ahead(sensors->conditions));
 }
 
 void lf_sensors_free(lf_sensors *sensors) {

@@ -35,5 +35,9 @@ lf_sensors lf_sensors_for(const lf_sim_view *view, lf_sensing sensing);
  * place in the traffic. A requested stop is a standing object in each lane, `stop_gap` m past the vehicle's place of
  * rest, with a negative id. */
 lf_pilot_input lf_sense(lf_sensors *sensors, const lf_sim_view *view, double stop_gap);
+/* What a map would add to the last input: the tightest bend ahead. */
+lf_road_ahead lf_read_map(const lf_sensors *sensors, const lf_road *road);
+/* In the vehicle's own metres. */
+double lf_sensed_range(const lf_sensors *sensors, const lf_road *road);
 void lf_sensors_free(lf_sensors *sensors);
 #endif

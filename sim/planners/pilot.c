@@ -24,7 +24,9 @@ static void begin(void *state, const lf_planner_options *options, const lf_sim_v
 static void step_pilot(piloted *self, const lf_sim_view *view) {
     lf_pilot_input input = lf_sense(&self->sensors, view, self->stop_gap);
     input.wish = view->wish;
-    const lf_pilot_command command = lf_pilot_step(&self->pilot, &input, (float)LF_DT);
+    const lf_road_ahead ahead = lf_read_map(&self->sensors, view->road);
+    self->pilot.sensing_range = (float)lf_sensed_range(&self->sensors, view->road);
+    const lf_pilot_command command = lf_pilot_drive(&self->pilot, &input, &ahead, (float)LF_DT);
 
     const lf_true_state *measured = &self->sensors.ego;
     self->tick = (lf_pilot_tick){

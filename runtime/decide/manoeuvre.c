@@ -1,0 +1,182 @@
+/* SPDX-License-Identifier: MIT-0
+ * The pilot's states, and how they follow each other. runtime/pilot.h has the diagram. */
+#include "runtime/pilot_stages.h"
+
+#define LF_SIGNAL_TIME 1.0F /* s of signal before the vehicle moves, and of rest before the pilot chooses again */
+#define LF_SIGNAL_RESERVE 0.4F /* s inside the limits of the signal's lead, where those are set */
+#define LF_RELAXING_TIME 60.0F /* s after a change, until it follows as calibrated again */
+#define LF_BACK_OFFSET 0.45F /* m from the lane's centre, at which a change that was given up has ended */
+#define LF_BACK_DRIFT 0.35F /* m/s sideways, likewise */
+
+static inline int lf_side_of(lf_wish wish) { return (wish == LF_WISH_LEFT ? 1 : 0) - (wish == LF_WISH_RIGHT ? 1 : 0); }
+
+static inline bool lf_is_in_change(const lf_pilot *pilot) {
+    return pilot->state != LF_PILOT_KEEPING && pilot->state != LF_PILOT_SEEKING;
+}
+
+static inline int lf_goal_of(const lf_pilot *pilot) {
+    const bool goes_on = pilot->state == LF_PILOT_CHANGING || pilot->state == LF_PILOT_FINISHING;
+    return pilot->memory.home + (goes_on ? pilot->memory.intention.side : 0);
+}
+
+static inline bool lf_change_has_ended(const lf_pilot *pilot, const lf_world_view *world) {
+    const lf_waypoint *ego = &world->ego;
+    if (pilot->state == LF_PILOT_CHANGING) return pilot->memory.intention.time_left < world->limits->step / 2;
+
+    /* A vehicle that has had to stop gets no nearer to the centre, and must be free to try again. */
+    const float allowed = LF_BACK_OFFSET + (ego->v < LF_BACK_DRIFT ? lf_side_room(world->limits) : 0);
+    return fabsf(ego->y - lf_centre_of(world->seen, lf_goal_of(pilot))) < allowed &&
+           fabsf(ego->v * ego->theta) < LF_BACK_DRIFT;
+}
+
+/* Outside a change, the home lane is the input's, even if a driver has steered the vehicle there. */
+static inline void lf_settle(lf_pilot *pilot, const lf_world_view *world) {
+    lf_pilot_memory *memory = &pilot->memory;
+    memory->home -= world->seen->lanes_crossed;
+
+    const bool has_strayed = memory->home != 0 && memory->home != -memory->intention.side;
+    if (lf_is_in_change(pilot) && (has_strayed || lf_change_has_ended(pilot, world))) {
+        (void)memset(&memory->intention, 0, sizeof memory->intention);
+        pilot->state = LF_PILOT_KEEPING;
+    }
+    memory->home = lf_is_in_change(pilot) ? memory->home : 0;
+}
+
+static inline lf_course lf_drive_in_lane(lf_pilot *pilot, const lf_world_view *world, lf_pace most) {
+    const lf_intention *intention = &pilot->memory.intention;
+    const bool may_go_round = intention->side != 0 || (intention->chosen && lf_has_open_lane(world));
+    const lf_lane_task task = {lf_goal_of(pilot), pilot->memory.keenness,
+                               may_go_round && pilot->state != LF_PILOT_FINISHING, most};
+
+    const int other = lf_lay_lane_path(pilot, world, &task);
+    const lf_course course = {other == LF_NOBODY ? LF_WHY_FREE_ROAD : LF_WHY_FOLLOWING, other};
+    return course;
+}
+
+static inline lf_pace lf_any_pace(const lf_world_view *world) {
+    const lf_pace pace = {world->limits->a_max, LF_NOBODY};
+    return pace;
+}
+
+/* After a change was given up. A lane that has vanished leaves only the other. */
+static inline lf_course lf_fall_back(lf_pilot *pilot, const lf_world_view *world) {
+    if (!lf_has_lane(world->seen, lf_goal_of(pilot))) {
+        pilot->state = pilot->memory.home == 0 ? LF_PILOT_RETURNING : LF_PILOT_FINISHING;
+        pilot->trouble = LF_WHY_NO_LANE;
+    }
+
+    lf_course course = lf_drive_in_lane(pilot, world, lf_any_pace(world));
+    course.reason = pilot->trouble;
+    return course;
+}
+
+static inline lf_course lf_give_up_change(lf_pilot *pilot, const lf_world_view *world, bool goes_on,
+                                          lf_pilot_reason reason) {
+    pilot->state = goes_on ? LF_PILOT_FINISHING : LF_PILOT_RETURNING;
+    pilot->trouble = reason;
+    return lf_fall_back(pilot, world);
+}
+
+static inline lf_course lf_go_on_changing(lf_pilot *pilot, const lf_world_view *world) {
+    const lf_perception *seen = world->seen;
+    const int side = pilot->memory.intention.side;
+    const float home_y = lf_centre_of(seen, pilot->memory.home);
+
+    /* The caller knows where the vehicle was, not where it will be. */
+    const bool was_over_line = (float)side * (seen->ego.state[LF_OFFSET] - home_y) > lf_side_room(world->limits);
+    const bool is_wanted = seen->wish == LF_WISH_AUTO || lf_side_of(seen->wish) == side;
+    if (!is_wanted && !was_over_line) return lf_give_up_change(pilot, world, false, LF_WHY_WISH_WITHDRAWN);
+
+    const lf_course course = lf_continue_change(pilot, world);
+    const bool is_blind = seen->blind && seen->fault_time > LF_BLIND_TIME;
+    if (course.reason == LF_WHY_ON_PATH && !is_blind && lf_has_lane(seen, lf_goal_of(pilot))) return course;
+
+    /* One who is also making for the new lane has not seen us, and is left to have it. */
+    const bool has_rival = course.other != LF_NOBODY && (float)side * world->others[course.other].drift < 0;
+    const float point_of_no_return = has_rival ? world->limits->lane_width / 2 : lf_side_room(world->limits);
+    const bool goes_on = (float)side * (world->ego.y - home_y) > point_of_no_return;
+    return lf_give_up_change(pilot, world, goes_on, is_blind ? LF_WHY_BAD_INPUT : course.reason);
+}
+
+/* The caller's wish comes first, then the route's, and then the pilot's own. */
+static inline void lf_take_wish(lf_intention *intention, const lf_world_view *world) {
+    const lf_perception *seen = world->seen;
+    const int for_route = (int)lf_bound((float)seen->ahead.changes_to_go, -1, 1);
+    int side = seen->wish == LF_WISH_AUTO ? for_route : lf_side_of(seen->wish);
+    intention->chosen = seen->wish == LF_WISH_AUTO && side == 0;
+    if (intention->chosen && intention->rest_time >= LF_SIGNAL_TIME) side = lf_better_side(world, intention->side);
+
+    side = lf_has_lane(seen, side) ? side : 0;
+    intention->signal_time = side == intention->side ? intention->signal_time : 0;
+    intention->side = side;
+    intention->rest_time = lf_min(intention->rest_time + seen->dt, LF_SIGNAL_TIME);
+}
+
+/* Runs the signal, and returns whether the change that has been drawn may begin. A wish that is not the pilot's own is
+ * signalled at once, unless the signal's lead has a limit. A signal that has been on too long for that begins again. */
+static inline bool lf_has_signalled(lf_pilot *pilot, const lf_world_view *world, bool has_gap) {
+    const lf_limits *limits = world->limits;
+    const lf_perception *seen = world->seen;
+    lf_intention *intention = &pilot->memory.intention;
+
+    const float lead = intention->signal_time + seen->delay + lf_steering_lag(seen) + lf_time_to_line(pilot, world);
+    const bool is_limited = limits->signal_lead_max > 0;
+    const bool is_overdue = has_gap && is_limited && lead > limits->signal_lead_max - LF_SIGNAL_RESERVE;
+    const bool is_due = intention->signal_time >= LF_SIGNAL_TIME && lead >= limits->signal_lead_min + LF_SIGNAL_RESERVE;
+
+    const bool signals = has_gap || (!intention->chosen && !is_limited);
+    const float elapsed = seen->valid ? seen->dt : LF_SHORTEST_CYCLE;
+    const float longest = 2 * LF_SIGNAL_TIME + limits->signal_lead_min + limits->signal_lead_max;
+    const float on = lf_min(intention->signal_time + elapsed, longest);
+    intention->signal_time = signals && !is_overdue ? on
+                             : is_limited           ? 0
+                                                    : lf_max(intention->signal_time - seen->dt, 0);
+    return has_gap && is_due && !is_overdue;
+}
+
+static inline lf_course lf_seek_change(lf_pilot *pilot, const lf_world_view *world) {
+    const lf_intention *intention = &pilot->memory.intention;
+    const lf_course on_bad_input = {LF_WHY_BAD_INPUT, LF_NOBODY};
+    const lf_course proposed = world->seen->valid ? lf_propose_change(pilot, world) : on_bad_input;
+    const bool has_gap = proposed.reason == LF_WHY_ON_PATH;
+    if (lf_has_signalled(pilot, world, has_gap)) {
+        pilot->state = LF_PILOT_CHANGING;
+        return proposed;
+    }
+
+    /* The pilot's own wish is not worth slowing down for. */
+    const bool drops_back = !intention->chosen && !has_gap;
+    lf_course course =
+        lf_drive_in_lane(pilot, world, drops_back ? lf_seek_gap(world, intention->side) : lf_any_pace(world));
+    course.reason = has_gap ? LF_WHY_SIGNALLING : proposed.reason;
+    course.other = course.other == LF_NOBODY ? proposed.other : course.other;
+    return course;
+}
+
+LF_FUNCTION lf_course lf_choose_course(lf_pilot *pilot, const lf_world_view *world) {
+    lf_pilot_memory *memory = &pilot->memory;
+    lf_settle(pilot, world);
+    if (pilot->state == LF_PILOT_CHANGING) return lf_go_on_changing(pilot, world);
+    if (lf_is_in_change(pilot)) return lf_fall_back(pilot, world);
+
+    /* After a change, drivers take a while to fall back to their usual gap (Schakel, Knoop and van Arem, 2012). */
+    lf_take_wish(&memory->intention, world);
+    const bool seeks = memory->intention.side != 0;
+    memory->keenness = seeks ? 1 : lf_max(memory->keenness - world->seen->dt / LF_RELAXING_TIME, 0);
+    pilot->state = seeks ? LF_PILOT_SEEKING : LF_PILOT_KEEPING;
+    if (seeks) return lf_seek_change(pilot, world);
+
+    lf_course course = lf_drive_in_lane(pilot, world, lf_any_pace(world));
+    course.reason = lf_side_of(world->seen->wish) != 0 ? LF_WHY_NO_LANE : course.reason;
+    return course;
+}
+
+/* The network's path ends where the guard refuses it. If the guard has steered, the pilot makes for the same lane. */
+LF_FUNCTION void lf_yield_to_guard(lf_pilot *pilot, bool steered, lf_course *course) {
+    if (!lf_is_in_change(pilot)) return;
+
+    const int lane = steered || pilot->state == LF_PILOT_CHANGING ? pilot->memory.guard.backup_lane : lf_goal_of(pilot);
+    pilot->trouble = pilot->state == LF_PILOT_CHANGING ? LF_WHY_UNSAFE_PATH : pilot->trouble;
+    pilot->state = lane == pilot->memory.home ? LF_PILOT_RETURNING : LF_PILOT_FINISHING;
+    course->reason = pilot->trouble;
+}

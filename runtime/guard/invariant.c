@@ -1,0 +1,187 @@
+/* SPDX-License-Identifier: MIT-0
+ * The guard's condition, measured on a backup. Each breach is a depth across the road times a lack along it, so that
+ * the least of them can be chosen when no backup keeps the condition. */
+#include "runtime/guard/invariant.h"
+
+#define LF_EDGE_SHARE                                                                                                  \
+    0.3F /* of the room between the vehicle's side and its lane's, that stays clear at a road's edge */
+#define LF_END_GAP 2.0F /* m before a lane's end, and before a car's rear bumper at the end of sight */
+#define LF_EDGE_WEIGHT 10.0F /* m of lack, that each metre off the road weighs as */
+#define LF_ASKEW_HEADING 0.5F /* rad; any steeper, and the vehicle is no longer driving along the road */
+#define LF_ADMITTED_DEPTH 0.15F /* m; further in a lane or a path, the vehicle has entered it */
+#define LF_PATH_SPARED_SHARE 0.4F /* of the critical distance's time gap, that may be gone once its path is reached */
+
+/* The y that the body covers from `from` to `to` m ahead of its centre. */
+static inline lf_interval lf_span_of(const lf_limits *limits, const lf_backup_point *point, float from, float to) {
+    const float half_length = limits->car_length / 2;
+    const float first = lf_bound(from, -half_length, half_length) * point->theta;
+    const float second = lf_bound(to, -half_length, half_length) * point->theta;
+    const lf_interval span = {point->y + lf_min(first, second) - limits->car_width / 2,
+                              point->y + lf_max(first, second) + limits->car_width / 2};
+    return span;
+}
+
+/* How far the two overlap; negative if they are apart. */
+static inline float lf_depth_in(lf_interval span, lf_interval strip) {
+    return lf_min(span.high - strip.low, strip.high - span.low);
+}
+
+static inline lf_interval lf_strip_around(float y, float half_width) {
+    const lf_interval strip = {y - half_width, y + half_width};
+    return strip;
+}
+
+LF_FUNCTION float lf_end_of_sight(const lf_perception *seen, float v) {
+    /* A dropout may double the frames that confirming takes. */
+    const float confirming_time = 2 * (LF_CONFIRMING_FRAMES - 1) * seen->dt;
+    return seen->sensing_range - 2 * LF_END_GAP - confirming_time * v;
+}
+
+/* The first half of the condition: the backup stops on the road, within sight, and before its lane ends. */
+LF_FUNCTION lf_breach lf_breach_of_road(const lf_perception *seen, const lf_backup *backup) {
+    const lf_limits *limits = &seen->limits;
+    const lf_interval edges = lf_road_edges(seen);
+    const float margin = LF_EDGE_SHARE * lf_side_room(limits);
+
+    float off_road = 0;
+    float past_end = 0;
+    for (int k = 1; k < backup->count; k++) {
+        const lf_backup_point *point = &backup->points[k];
+        const lf_interval span = lf_span_of(limits, point, -limits->car_length, limits->car_length);
+        off_road = lf_max(off_road, margin + lf_max(edges.low - span.low, span.high - edges.high));
+        off_road = lf_max(off_road, fabsf(point->theta) - LF_ASKEW_HEADING);
+
+        for (int lane = -1; lane <= 1; lane++) {
+            if (lf_end_of(seen, lane) <= 0) continue;
+
+            const float depth =
+                lf_depth_in(span, lf_strip_around(lf_centre_of(seen, lane), limits->lane_width / 2 + margin));
+            const float lack = point->x + limits->car_length / 2 + LF_END_GAP - lf_end_of(seen, lane);
+            past_end = lf_max(past_end, lf_bound(depth, 0, 1) * lack);
+        }
+    }
+
+    const float nose = backup->points[backup->count - 1].x + limits->car_length / 2;
+    const float past_sight = lf_max(nose - lf_end_of_sight(seen, seen->now.v), 0);
+    const lf_breach breach = {LF_EDGE_WEIGHT * off_road + past_end, past_sight, past_end + past_sight > 0, off_road > 0,
+                              LF_NOBODY};
+    return breach;
+}
+
+/* The backup stays behind this vehicle, however hard it brakes. Once their paths have overlapped, a swerve past it
+ * lessens the breach but cannot mend it. */
+static inline float lf_breach_ahead(const lf_limits *limits, const lf_backup *backup, const lf_tracked *track) {
+    const float v = lf_max(track->v, 0);
+    const float way_across = fabsf(track->y_goal - track->y);
+    float deepest = 0;
+    float breach = 0;
+
+    for (int k = 0; k < backup->count; k++) {
+        const lf_backup_point *point = &backup->points[k];
+        const float moving = lf_min(point->time, v / LF_OTHERS_BRAKING);
+        const float rear = track->x - track->length / 2 + (v - LF_OTHERS_BRAKING * moving / 2) * moving - point->x;
+
+        const float drifted = lf_bound(track->drift * point->time, -way_across, way_across);
+        const lf_interval strip =
+            lf_strip_around(track->y + drifted / 2, (track->width + fabsf(drifted)) / 2 + LF_SIDE_GAP);
+        const float depth = lf_bound(lf_depth_in(lf_span_of(limits, point, rear, limits->car_length), strip), 0, 1);
+        deepest = lf_max(deepest, depth);
+
+        const float nose = (limits->car_length + limits->car_width * fabsf(point->theta)) / 2;
+        breach = lf_max(breach, (deepest + depth) / 2 * (nose + LF_STOPPING_GAP - rear));
+    }
+    return breach;
+}
+
+/* A strip of road that belongs to a vehicle behind or alongside. */
+typedef struct {
+    lf_interval strip;
+    float admitted_depth; /* m */
+    float spared_headway; /* s of our speed, that the critical distance may lack */
+    float reserve; /* s of its closing speed, on top of the critical distance */
+    float reach; /* m either way from our centre: the part of the body that counts */
+} lf_right_of_way;
+
+/* The backup goes no deeper into the strip while that vehicle is inside the critical distance. */
+static inline float lf_breach_entering(const lf_limits *limits, const lf_backup *backup, const lf_tracked *track,
+                                       const lf_right_of_way *claim) {
+    float shallowest = 0;
+    float breach = 0;
+    bool admitted = false;
+
+    for (int k = 0; k < backup->count; k++) {
+        const lf_backup_point *point = &backup->points[k];
+        const float centre = track->x + track->v * point->time - point->x;
+        const float depth = lf_depth_in(lf_span_of(limits, point, -claim->reach, claim->reach), claim->strip);
+        shallowest = lf_max(k == 0 ? depth : lf_min(depth, shallowest), 0);
+
+        const float critical = lf_critical_distance(limits, point->v, track->v) - claim->spared_headway * point->v +
+                               claim->reserve * lf_max(track->v - point->v, 0);
+        const float lack = lf_max(critical, LF_STOPPING_GAP) + centre + (track->length + limits->car_length) / 2;
+        if (!admitted) breach = lf_max(breach, (depth - shallowest) * lf_bound(lack, 0, limits->car_length));
+        admitted = depth > claim->admitted_depth && (admitted || breach <= 0);
+    }
+    return breach;
+}
+
+/* Its lane is entered as the middle of our side reaches the line, and its path as any corner does. That path counts
+ * only within its lane: one that comes over behind us is not ours to avoid. */
+static inline float lf_breach_behind(const lf_perception *seen, const lf_backup *backup, const lf_tracked *track) {
+    const lf_limits *limits = &seen->limits;
+    const float centre = lf_centre_of(seen, lf_lane_of(seen, track->y));
+    const lf_interval lane = lf_strip_around(centre, limits->lane_width / 2 + LF_ADMITTED_DEPTH / 2);
+    const lf_interval body = lf_strip_around(track->y, track->width / 2 + LF_SIDE_GAP);
+    const lf_interval path = {lf_max(body.low, lane.low), lf_min(body.high, lane.high)};
+
+    const lf_right_of_way of_lane = {lane, LF_ADMITTED_DEPTH, 0, 0, 0};
+    const lf_right_of_way of_path = {path, 2 * LF_SIDE_GAP, LF_PATH_SPARED_SHARE * limits->follower_headway,
+                                     limits->follower_reaction, limits->car_length};
+    return lf_breach_entering(limits, backup, track, &of_lane) + lf_breach_entering(limits, backup, track, &of_path);
+}
+
+/* Whether it stays a lane and a half aside, or begins beyond where the backup ends. That spares a closer look. */
+static inline bool lf_is_out_of_reach(const lf_limits *limits, const lf_backup *backup, const lf_tracked *track) {
+    const float reach = 1.5F * limits->lane_width + fabsf(track->y_goal - track->y);
+    const float beyond = track->x - track->length / 2 - backup->points[backup->count - 1].x;
+    return lf_max(-lf_depth_in(backup->sweep, lf_strip_around(track->y, reach)),
+                  beyond - limits->car_length - LF_STOPPING_GAP) > 0;
+}
+
+/* The second half of the condition, for one vehicle. */
+LF_FUNCTION lf_breach lf_breach_with(const lf_perception *seen, const lf_backup *backup, const lf_tracked *track) {
+    const lf_breach none = {0, 0, false, false, LF_NOBODY};
+    if (lf_is_out_of_reach(&seen->limits, backup, track)) return none;
+
+    const lf_limits *limits = &seen->limits;
+    const lf_backup_point *start = &backup->points[0];
+    const float touching = (track->length + limits->car_length) / 2;
+    const bool comes_over = track->drift * (start->y - track->y) > 0;
+    const bool is_in_path = fabsf(track->y - start->y) < (track->width + limits->car_width) / 2;
+
+    /* Braking lets one pass that comes over alongside, so it counts as ahead. */
+    const bool is_ahead = track->x > (comes_over ? -touching : 0);
+    const float ahead = is_ahead ? lf_breach_ahead(limits, backup, track) : 0;
+    const float behind = track->x < touching ? lf_breach_behind(seen, backup, track) : 0;
+
+    const float forced = comes_over || is_in_path ? ahead : 0;
+    const lf_breach breach = {ahead - forced + behind, forced, ahead > 0, false, LF_NOBODY};
+    return breach;
+}
+
+LF_FUNCTION lf_breach lf_breach_of(const lf_perception *seen, const lf_backup *backup) {
+    lf_breach total = lf_breach_of_road(seen, backup);
+
+    float worst = 0;
+    for (int i = 0; i < seen->track_count; i++) {
+        const lf_tracked *track = &seen->tracks[i];
+        if (!lf_is_confirmed(track)) continue;
+
+        const lf_breach breach = lf_breach_with(seen, backup, track);
+        total.own += breach.own;
+        total.forced += breach.forced;
+        total.overruns = total.overruns || breach.overruns;
+        total.culprit = breach.own + breach.forced > worst ? i : total.culprit;
+        worst = lf_max(worst, breach.own + breach.forced);
+    }
+    return total;
+}

@@ -1,0 +1,152 @@
+/* SPDX-License-Identifier: MIT-0
+ * Whether a lane change is worth driving: the guard would pass it all the way, and it keeps the road rules. Safety does
+ * not rest on this check. It spares the vehicle changes that the guard would have to break off. */
+#include "runtime/pilot_stages.h"
+
+enum { LF_CHECKED_EVERY = 4 }; /* waypoints */
+
+#define LF_COMFORTABLE_SHARE 0.7F /* of a_min: the hardest braking in a change that is only about to begin */
+#define LF_BEGINNING_RESERVE 0.8F /* m nearer that each vehicle is taken to be, so that noise does not then end it */
+#define LF_BEGINNING_RESERVE_TIME 0.05F /* s of our speed, likewise */
+#define LF_KEPT_SHARE 0.6F /* of the rules' gap, below which a change that has begun is given up */
+
+/* The other as the guard would know it at that point, seen from where the vehicle is now. */
+static inline lf_tracked lf_track_at(const lf_world_view *world, const lf_other *other, const lf_waypoint *point,
+                                     float time, float reserve) {
+    const lf_perception *seen = world->seen;
+    const lf_other later = lf_other_after(other, time);
+    const float x = later.x - point->x;
+
+    lf_tracked track;
+    (void)memset(&track, 0, sizeof track);
+    track.x = x - lf_bound(x, -reserve, reserve) + seen->now.x - later.v * seen->delay;
+    track.v = later.v;
+    track.y = later.y;
+    track.drift = later.drift;
+    track.y_goal = later.y_goal;
+    track.length = later.length;
+    track.width = later.width;
+    return track;
+}
+
+/* Whether the backup to that lane would keep the condition from waypoint k. If not, `course` gets the cause. */
+static inline bool lf_backup_holds(const lf_pilot *pilot, const lf_world_view *world, int k, int lane, float reserve,
+                                   lf_course *course) {
+    const lf_perception *seen = world->seen;
+    const lf_waypoint *point = &pilot->path[k];
+    const lf_controls controls = {lf_pedal_for(seen, point->a), lf_steering_for(seen, point->v, point->omega)};
+    const lf_body body = {seen->now.time, seen->now.x, point->y, point->theta, point->v, controls, controls};
+
+    lf_backup backup;
+    lf_lay_backup(seen, &body, controls, lane, &backup);
+    if (lf_breach_of_road(seen, &backup).leaves_road) return false;
+
+    for (int i = 0; i < world->count; i++) {
+        const lf_tracked track = lf_track_at(world, &world->others[i], point, (float)k * world->limits->step, reserve);
+        if (lf_holds(lf_breach_with(seen, &backup, &track))) continue;
+
+        course->other = i;
+        return false;
+    }
+    return true;
+}
+
+static inline bool lf_keeps_condition(const lf_pilot *pilot, const lf_world_view *world, float reserve,
+                                      lf_course *course) {
+    const int home = pilot->memory.home;
+    const int goal = home + pilot->memory.intention.side;
+
+    for (int k = 1; k < pilot->waypoint_count; k += LF_CHECKED_EVERY) {
+        const int nearer = lf_lane_of(world->seen, pilot->path[k].y) == home ? home : goal;
+        if (!lf_backup_holds(pilot, world, k, nearer, reserve, course) &&
+            !lf_backup_holds(pilot, world, k, home + goal - nearer, reserve, course))
+            return false;
+    }
+    return true;
+}
+
+/* In m towards the new lane, from the old one's centre. */
+static inline float lf_progress_at(const lf_pilot *pilot, const lf_world_view *world, const lf_waypoint *point) {
+    return (float)pilot->memory.intention.side * (point->y - lf_centre_of(world->seen, pilot->memory.home));
+}
+
+LF_FUNCTION float lf_time_to_line(const lf_pilot *pilot, const lf_world_view *world) {
+    int k = 0;
+    while (k < pilot->waypoint_count - 1 && lf_progress_at(pilot, world, &pilot->path[k]) < lf_side_room(world->limits))
+        k++;
+    return (float)k * world->limits->step;
+}
+
+/* No corner leaves the two lanes, and the path ends in the new one, with room to lose the drift that is left. */
+static inline bool lf_stays_in_lanes(const lf_pilot *pilot, const lf_world_view *world) {
+    const lf_limits *limits = world->limits;
+    bool stays = true;
+    for (int k = 0; k < pilot->waypoint_count; k++) {
+        const lf_waypoint *point = &pilot->path[k];
+        const float room = lf_side_room(limits) - limits->car_length / 2 * fabsf(point->theta);
+        const float drift = (float)pilot->memory.intention.side * point->v * point->theta;
+        const bool is_last = k == pilot->waypoint_count - 1;
+        const float run_out = is_last ? drift * fabsf(drift) / limits->lat_accel_max : 0;
+        stays = stays && lf_within(lf_progress_at(pilot, world, point) + run_out,
+                                   (is_last ? limits->lane_width : 0) - room, limits->lane_width + room);
+    }
+    return stays;
+}
+
+/* From the line on, the new lane's vehicles have the gaps that the rules ask for. */
+static inline bool lf_keeps_rules(const lf_pilot *pilot, const lf_world_view *world, bool beginning, float reserve,
+                                  lf_course *course) {
+    const lf_limits *limits = world->limits;
+    const int goal = pilot->memory.home + pilot->memory.intention.side;
+    const float line_time = lf_time_to_line(pilot, world);
+    const int line = (int)(line_time / limits->step + 0.5F);
+    if (limits->road_rules <= 0 || (line == 0 && !beginning)) return true;
+
+    course->other = lf_nearest_in_lane(world, goal, line_time, pilot->path[line].x, -1);
+    if (course->other != LF_NOBODY) {
+        const lf_other follower = lf_other_after(&world->others[course->other], line_time);
+        const float gap = pilot->path[line].x - follower.x - lf_bumper_distance(world, &follower);
+        const float critical =
+            lf_max(lf_critical_distance(limits, pilot->path[line].v, follower.v), lf_rule_gap(limits, 0));
+        if (gap < critical + LF_BEGINNING_RESERVE + reserve) return false;
+    }
+
+    course->other = lf_nearest_in_lane(world, goal, line_time, pilot->path[line].x, 1);
+    const int last = course->other == LF_NOBODY ? -1 : beginning ? pilot->waypoint_count - 1 : line;
+    for (int k = line; k <= last; k++) {
+        const lf_other target = lf_other_after(&world->others[course->other], (float)k * limits->step);
+        const float least = lf_rule_gap(limits, pilot->path[k].v) * (beginning ? 1 : LF_KEPT_SHARE);
+        if (lf_gap_to(world, &pilot->path[k], &target) < least) return false;
+    }
+    return true;
+}
+
+/* It brakes gently, leaves little braking for afterwards, and takes no run-up from the far side of its lane, as a path
+ * does that must wait for its gap. */
+static inline bool lf_is_comfortable(const lf_pilot *pilot, const lf_world_view *world) {
+    const float hardest = LF_COMFORTABLE_SHARE * world->limits->a_min;
+    const float least_progress = lf_min(lf_progress_at(pilot, world, &pilot->path[0]), 0) - LF_SIDE_GAP / 2;
+    for (int k = 0; k < pilot->waypoint_count; k++)
+        if (pilot->path[k].a < hardest || lf_progress_at(pilot, world, &pilot->path[k]) < least_progress) return false;
+
+    const lf_waypoint *end = &pilot->path[pilot->waypoint_count - 1];
+    const float time = (float)(pilot->waypoint_count - 1) * world->limits->step;
+    const int ahead = lf_nearest_in_lane(world, pilot->memory.home + pilot->memory.intention.side, time, end->x, 1);
+    if (ahead == LF_NOBODY) return true;
+
+    const lf_other later = lf_other_after(&world->others[ahead], time);
+    return lf_needed_braking(world, end, &later) < -hardest / 2;
+}
+
+LF_FUNCTION lf_course lf_check_path(const lf_pilot *pilot, const lf_world_view *world, bool beginning) {
+    const float reserve = beginning ? LF_BEGINNING_RESERVE + LF_BEGINNING_RESERVE_TIME * world->ego.v : 0;
+    lf_course course = {LF_WHY_UNSAFE_PATH, LF_NOBODY};
+    if (!lf_stays_in_lanes(pilot, world)) return course;
+
+    course.reason = LF_WHY_ROAD_RULE;
+    if (beginning && !lf_is_comfortable(pilot, world)) return course;
+    if (!lf_keeps_rules(pilot, world, beginning, reserve, &course)) return course;
+
+    course.reason = lf_keeps_condition(pilot, world, reserve, &course) ? LF_WHY_ON_PATH : LF_WHY_UNSAFE_PATH;
+    return course;
+}
