@@ -14,6 +14,9 @@ static const double noticing_time = 0.2; /* s, on top of the delay and the lag *
 static const double least_room = 0.1; /* m; keeps the needed braking finite */
 static const double follower_look_ahead = 3; /* s that a change may take to reach the line */
 
+/* A reasonable driver opens a short gap by lifting off, which slows a car at about 0.5 m/s^2. */
+static const double lifting_off_share = 0.25; /* of everyday braking */
+
 /* The checks look back over 1 s, and a driver learns late that a cause has ended. */
 static const double run_out_time = 1.5; /* s */
 
@@ -60,12 +63,26 @@ static bool calls_for_hard_braking(const lf_truth *truth, const lf_sim_car *car)
     return needed_braking(truth, car) > lf_ordinary_braking_of(truth->bicycle->vehicle);
 }
 
-static bool is_too_near_ahead(const lf_truth *truth, const lf_sim_car *car) {
+static double gap_by_rules(const lf_truth *truth) {
     const lf_miqp_settings *rules = lf_rules_of(truth);
     const double speed = truth->bicycle->speed;
-    const double by_rules = fmax(lf_headway_distance(rules, speed), rules->following_time * speed);
+    return fmax(lf_headway_distance(rules, speed), rules->following_time * speed);
+}
+
+/* In s, for a driver who reacts, comes down to its speed by everyday braking, and then lifts off. */
+static double time_to_open_gap(const lf_truth *truth, const lf_sim_car *car) {
+    const double braking = lf_ordinary_braking_of(truth->bicycle->vehicle);
+    const double closing = fmax(truth->bicycle->speed - car->v, 0);
+    const double matching_time = closing / braking;
+
+    const double least_gap = lf_true_gap(truth, car) - closing * (ordinary_reaction + matching_time / 2);
+    const double lack = fmax(gap_by_rules(truth) - least_gap, 0);
+    return ordinary_reaction + matching_time + sqrt(2 * lack / (lifting_off_share * braking));
+}
+
+static bool is_too_near_ahead(const lf_truth *truth, const lf_sim_car *car) {
     const double response = truth->conditions->delay + truth->conditions->lag + noticing_time;
-    return lf_true_gap(truth, car) < by_rules || !lf_has_room_to_stop(truth, car, response);
+    return lf_true_gap(truth, car) < gap_by_rules(truth) || !lf_has_room_to_stop(truth, car, response);
 }
 
 static bool is_too_near_behind(const lf_truth *truth, const lf_sim_car *car) {
@@ -114,8 +131,10 @@ static unsigned checks_during_event(const lf_truth *truth, const lf_lane_state *
     return in_change | braking_checks | gap_checks(truth, lanes) | (kind == LF_MOVES_IN ? swerve_checks : 0);
 }
 
-/* A vehicle ahead goes on being the cause while we must brake for it, or are opening the gap that it left. */
-static unsigned checks_after_event(const lf_truth *truth, const lf_lane_state *lanes, const lf_sim_car *car) {
+/* A vehicle ahead goes on being the cause while we must brake for it, or are opening the gap that it left and
+ * are not yet late with that. */
+static unsigned checks_after_event(const lf_waiver *waiver, const lf_truth *truth, const lf_lane_state *lanes,
+                                   const lf_sim_car *car) {
     if (car->s < lf_ours(truth)->s) return 0;
 
     const lf_bicycle *bicycle = truth->bicycle;
@@ -125,7 +144,7 @@ static unsigned checks_after_event(const lf_truth *truth, const lf_lane_state *l
         return checks_during_event(truth, lanes, car, LF_NO_EVENT);
 
     const bool opens_gap = bicycle->acceleration < 0 || car->v > bicycle->speed;
-    return too_near && opens_gap ? gap_checks(truth, lanes) : 0;
+    return too_near && opens_gap && truth->time < waiver->gap_due ? gap_checks(truth, lanes) : 0;
 }
 
 static void update_for_lane(lf_waiver *waiver, const lf_truth *truth, const lf_lane_state *lanes, const lf_sim_car *car,
@@ -134,9 +153,10 @@ static void update_for_lane(lf_waiver *waiver, const lf_truth *truth, const lf_l
 
     const bool in_force = lf_waived_checks(waiver, truth->time) != 0;
     const lf_event event = event_in_lane(truth, car, lane, !waiver->was_in_sight);
-    unsigned checks = in_force ? checks_after_event(truth, lanes, car) : 0;
+    unsigned checks = in_force ? checks_after_event(waiver, truth, lanes, car) : 0;
     if (event.kind != LF_NO_EVENT && threatens(truth, car, lane != lanes->home)) {
         checks = checks_during_event(truth, lanes, car, event.kind);
+        waiver->gap_due = truth->time + time_to_open_gap(truth, car);
         if (!in_force) waiver->cause = event;
     }
 

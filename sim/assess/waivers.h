@@ -9,6 +9,7 @@ typedef struct {
     bool was_in_sight;
     lf_event cause; /* the one that began the latest waiver */
     double until[LF_CHECKS]; /* s */
+    double gap_due; /* s; by then a reasonable driver has opened the gap that the event left */
 } lf_waiver;
 
 /* Call in each tick, the start included. */

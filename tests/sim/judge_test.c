@@ -170,6 +170,17 @@ Test(judge, a_waiver_has_a_cause_ends_with_it_and_covers_only_what_it_touches) {
     cr_expect(speeding.failed & LF_BIT(LF_CHECK_SPEED));
 }
 
+Test(judge, a_short_gap_is_waived_only_for_as_long_as_opening_it_takes) {
+    subject.vehicle.problem.following_time = 2.4;
+    const scene near = {.gap = 40};
+    cr_expect_eq(judged(HABITS(.acceleration = -0.5, .from = 1, .until = 6), near).failed, 0);
+
+    /* The gap lacks 8 m, which takes 1 s to react to and 5.7 s to open. The waiver runs out 1.5 s later. */
+    const lf_case_result token = judged(HABITS(.acceleration = -0.01, .until = 16), near);
+    cr_expect_eq(token.failed, LF_BIT(LF_CHECK_FOLLOWING));
+    EXPECT_NEAR(token.waived_time, 8.2, 0.3);
+}
+
 Test(judge, a_collision_without_blame_fails_if_it_could_be_avoided) {
     /* There is no room to stop behind either, but the reference driver avoids the second. */
     cr_expect_eq(judged(SOUND, SCENE(.lane = 1, .gap = 18, .speed = 10, .drift = 3)).collision, LF_UNAVOIDABLE);
