@@ -28,11 +28,27 @@ static void note(lf_judge *judge, const lf_truth *truth, lf_check_id id, double 
     judge->result.worst_at[id] = lf_instant_with(truth, car);
 }
 
+/* A gap that closes while we stand is none of our doing. On driving off we answer only for making it shorter still. */
+static void update_rest_floor(double *rest_floor, const lf_truth *truth, const lf_lane_state *lanes,
+                              const lf_sim_car *car) {
+    const double speed = truth->bicycle->speed;
+    const double gap = lf_true_gap(truth, car);
+    if (lanes->phase == LF_IN_LANE || gap >= lf_headway_distance(lf_rules_of(truth), speed))
+        *rest_floor = INFINITY;
+    else if (speed == 0)
+        *rest_floor = gap - floor_allowance;
+}
+
+static double gap_margin(const lf_judge *judge, const lf_truth *truth, const lf_sim_car *car, double wanted) {
+    return lf_true_gap(truth, car) - fmin(wanted, judge->rest_floors[car - lf_ours(truth)]);
+}
+
 static void watch_others(lf_judge *judge, const lf_truth *truth) {
     judge->waived = 0;
     for (size_t i = 1; i < truth->traffic->count; i++) {
         lf_waiver *waiver = &judge->waivers[i];
         lf_update_blame(&judge->blames[i], truth, &truth->traffic->cars[i]);
+        update_rest_floor(&judge->rest_floors[i], truth, &judge->lanes, &truth->traffic->cars[i]);
         lf_update_waiver(waiver, truth, &judge->lanes, &truth->traffic->cars[i]);
 
         const unsigned checks = lf_waived_checks(waiver, truth->time);
@@ -106,8 +122,9 @@ static void measure_follower(lf_judge *judge, const lf_truth *truth) {
 
     const lf_miqp_settings *rules = lf_rules_of(truth);
     const double critical = lf_follower_distance(rules, truth->bicycle->speed, follower->v);
-    const double wanted = judge->lanes.reaches_line ? critical : rules->min_gap / rules->scale;
-    note(judge, truth, LF_CHECK_FOLLOWER, lf_true_gap(truth, follower) - wanted, follower);
+    const double margin = judge->lanes.reaches_line ? lf_true_gap(truth, follower) - critical
+                                                    : gap_margin(judge, truth, follower, rules->min_gap / rules->scale);
+    note(judge, truth, LF_CHECK_FOLLOWER, margin, follower);
 }
 
 static void measure_headway(lf_judge *judge, const lf_truth *truth) {
@@ -118,11 +135,11 @@ static void measure_headway(lf_judge *judge, const lf_truth *truth) {
     if (lanes->sets_out) judge->leader_floor = gap < wanted ? gap - floor_allowance : INFINITY;
 
     const double least = lanes->phase == LF_LEAVING ? fmin(wanted, judge->leader_floor) : wanted;
-    if (leader) note(judge, truth, LF_CHECK_HEADWAY, gap - least, leader);
+    if (leader) note(judge, truth, LF_CHECK_HEADWAY, gap_margin(judge, truth, leader, least), leader);
     if (lanes->phase != LF_LEAVING || !lf_body_is_in(truth, lf_goal_lane(lanes))) return;
 
     const lf_sim_car *target = lf_true_neighbour(truth, lf_goal_lane(lanes), 1);
-    if (target) note(judge, truth, LF_CHECK_HEADWAY, lf_true_gap(truth, target) - wanted, target);
+    if (target) note(judge, truth, LF_CHECK_HEADWAY, gap_margin(judge, truth, target, wanted), target);
 }
 
 static void measure_lanes(lf_judge *judge, const lf_truth *truth) {
@@ -165,6 +182,7 @@ lf_judge lf_judge_begin(const lf_truth *truth) {
         .leader_floor = INFINITY,
         .waivers = lf_alloc(truth->traffic->count, sizeof(lf_waiver)),
         .blames = lf_alloc(truth->traffic->count, sizeof(lf_blame)),
+        .rest_floors = lf_alloc(truth->traffic->count, sizeof(double)),
     };
 
     for (lf_check_id id = 0; id < LF_CHECKS; id++) {
@@ -228,4 +246,5 @@ lf_case_result lf_judge_verdict(lf_judge *judge, const lf_truth *truth, lf_colli
 void lf_judge_free(lf_judge *judge) {
     free(judge->waivers);
     free(judge->blames);
+    free(judge->rest_floors);
 }

@@ -1,6 +1,7 @@
 /* The judge, against drivers with one fault each. None of them is the pilot, or tells the judge anything. */
 #include "miqp/problem/presets.h"
 #include "sim/assess/assessment.h"
+#include "sim/assess/judge.h"
 #include "sim/suites/two_lanes.h"
 #include "tests/support.h"
 
@@ -179,6 +180,57 @@ Test(judge, a_short_gap_is_waived_only_for_as_long_as_opening_it_takes) {
     const lf_case_result token = judged(HABITS(.acceleration = -0.01, .until = 16), near);
     cr_expect_eq(token.failed, LF_BIT(LF_CHECK_FOLLOWING));
     EXPECT_NEAR(token.waived_time, 8.2, 0.3);
+}
+
+/* A stretch of steady motion. */
+typedef struct {
+    double time; /* s */
+    double our_speed; /* m/s */
+    double its_speed; /* m/s */
+} leg;
+
+/* The checks that fail in two legs, with our side just over the left line and a car `x` m ahead in that lane. No driver
+ * of the closed loop stops there. */
+static unsigned failed_astride(double x, leg first, leg second) {
+    const lf_road road = {.lanes = 2, .lane_width = 3.6, .scale = 1};
+    lf_sim_car cars[] = {lf_car_in_lane(&road, 0, 0, 0, LF_MOVED_FROM_OUTSIDE),
+                         lf_car_in_lane(&road, 1, x, 0, LF_MOVED_FROM_OUTSIDE)};
+    cars[0].d += 1.1;
+
+    lf_bicycle bicycle = {.vehicle = &subject.vehicle, .d.x = cars[0].d};
+    const lf_traffic traffic = {.road = &road, .cars = cars, .count = LF_COUNT(cars)};
+    const lf_conditions conditions = {0};
+    lf_truth truth = {
+        .road = &road, .traffic = &traffic, .bicycle = &bicycle, .conditions = &conditions, .set_speed = our_speed};
+    lf_judge judge = lf_judge_begin(&truth);
+
+    while (truth.time < first.time + second.time - LF_DT / 2) {
+        const leg now = truth.time < first.time - LF_DT / 2 ? first : second;
+        bicycle.speed = now.our_speed;
+        cars[0].s += now.our_speed * LF_DT;
+        cars[1].s += now.its_speed * LF_DT;
+        truth.time += LF_DT;
+        lf_judge_tick(&judge, &truth);
+    }
+
+    const unsigned failed = lf_judge_verdict(&judge, &truth, LF_NO_COLLISION, false).failed;
+    lf_judge_free(&judge);
+    return failed;
+}
+
+#define LEG(...) ((leg){__VA_ARGS__})
+
+Test(judge, a_standing_vehicle_does_not_answer_for_those_that_come_near) {
+    const leg drives_off = {.time = 1, .our_speed = 0.8};
+    const unsigned both_gaps = LF_BIT(LF_CHECK_FOLLOWER) | LF_BIT(LF_CHECK_HEADWAY);
+
+    /* One passes, and one pulls up 1 m behind. */
+    cr_expect_eq(failed_astride(-20, LEG(.time = 8, .its_speed = 5), drives_off), 0);
+    cr_expect_eq(failed_astride(-20.5, LEG(.time = 3, .its_speed = 5), drives_off), 0);
+
+    /* It is our doing if we roll on as one passes, or drive up to one that has stopped 1 m ahead. */
+    cr_expect_eq(failed_astride(-20, LEG(.time = 8, .our_speed = 0.5, .its_speed = 5), drives_off), both_gaps);
+    cr_expect_eq(failed_astride(-19.5, LEG(.time = 5, .its_speed = 5), drives_off), LF_BIT(LF_CHECK_HEADWAY));
 }
 
 Test(judge, a_collision_without_blame_fails_if_it_could_be_avoided) {
