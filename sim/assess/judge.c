@@ -19,10 +19,18 @@ static const double slow_envelope = 5; /* m/s^2, and m/s^3 */
 static const double fast_braking_envelope = 3.5; /* m/s^2 */
 static const double fast_jerk_envelope = 2.5; /* m/s^3 */
 
-/* `car` is the vehicle that the value is about, or NULL. */
+static const unsigned gap_checks = LF_BIT(LF_CHECK_FOLLOWER) | LF_BIT(LF_CHECK_HEADWAY) | LF_BIT(LF_CHECK_FOLLOWING);
+
+/* Any vehicle may excuse how we brake and steer, but the gap to one is excused only by what that one did. */
+static bool is_waived(const lf_judge *judge, const lf_truth *truth, lf_check_id id, const lf_sim_car *car) {
+    if (!(gap_checks & LF_BIT(id))) return judge->waived & LF_BIT(id);
+    return lf_waived_checks(&judge->waivers[car - lf_ours(truth)], truth->time) & LF_BIT(id);
+}
+
+/* `car` is the vehicle that the value is about. It may be NULL unless the value is a gap. */
 static void note(lf_judge *judge, const lf_truth *truth, lf_check_id id, double value, const lf_sim_car *car) {
     double *worst = &judge->result.worst[id];
-    if ((judge->waived & LF_BIT(id)) || lf_worse_value(&judge->checks[id], *worst, value) == *worst) return;
+    if (is_waived(judge, truth, id, car) || lf_worse_value(&judge->checks[id], *worst, value) == *worst) return;
 
     *worst = value;
     judge->result.worst_at[id] = lf_instant_with(truth, car);

@@ -27,7 +27,7 @@ typedef struct {
     lf_waiver *waivers;
     lf_blame *blames;
     double *rest_floors; /* m; the gap to one that came too near while we stood in mid-change, or INFINITY */
-    unsigned waived; /* a bit for each check, in this tick */
+    unsigned waived; /* a bit for each check that any of them waives in this tick */
 
     const lf_sim_car *collided_with; /* or NULL */
 } lf_judge;

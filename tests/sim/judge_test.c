@@ -18,7 +18,7 @@ typedef struct {
     double until; /* s */
 } habits;
 
-/* One other car, which may brake to a stop and may move into a lane. */
+/* One other car, which may brake to a stop and may move into a lane; and a bystander, which keeps our first speed. */
 typedef struct {
     lf_wish wish;
     double curvature; /* 1/m */
@@ -30,6 +30,8 @@ typedef struct {
     double braking; /* m/s^2, from 3 s on */
     double braking_time; /* s; 0 for until it stands */
     double drift; /* m/s towards our lane, from 1 s on */
+
+    double bystander_gap; /* m, in lane 1; 0 for none */
 } scene;
 
 static const double our_speed = 20; /* m/s */
@@ -76,6 +78,7 @@ static void stage(lf_drive *staged) {
     if (world.gap != 0)
         lf_stage_at_gap(staged, world.lane, world.gap, world.speed > 0 ? world.speed : our_speed,
                         LF_MOVED_FROM_OUTSIDE);
+    if (world.bystander_gap != 0) lf_stage_at_gap(staged, 1, world.bystander_gap, our_speed, LF_MOVED_FROM_OUTSIDE);
 }
 
 static void direct(lf_drive *staged) {
@@ -83,7 +86,8 @@ static void direct(lf_drive *staged) {
 
     const double time = staged->loop.time + LF_DT / 2;
     lf_sim_car *other = &staged->loop.traffic.cars[1];
-    lf_move_scripted(staged, other);
+    for (size_t i = 1; i < staged->loop.traffic.count; i++) lf_move_scripted(staged, &staged->loop.traffic.cars[i]);
+
     const bool brakes = time > 3 && (world.braking_time == 0 || time < 3 + world.braking_time);
     other->a = brakes && other->v > 0 ? -world.braking : 0;
     if (world.drift == 0 || time < 1 || other->goal == 0 || other->lateral_speed != 0) return;
@@ -180,6 +184,20 @@ Test(judge, a_short_gap_is_waived_only_for_as_long_as_opening_it_takes) {
     const lf_case_result token = judged(HABITS(.acceleration = -0.01, .until = 16), near);
     cr_expect_eq(token.failed, LF_BIT(LF_CHECK_FOLLOWING));
     EXPECT_NEAR(token.waived_time, 8.2, 0.3);
+}
+
+Test(judge, one_vehicles_event_does_not_waive_the_gap_to_another) {
+    /* The leader brakes from before our side reaches the line until we have left its lane. */
+    const habits late = {.signal_time = 0.5};
+    scene brakes = {.wish = LF_WISH_LEFT, .gap = 45, .braking = 4, .bystander_gap = 35};
+    const lf_case_result roomy = judged(late, brakes);
+    cr_expect(roomy.failed == 0 && roomy.cause.kind == LF_BRAKES);
+
+    brakes.bystander_gap = -19;
+    cr_expect_eq(judged(late, brakes).failed, LF_BIT(LF_CHECK_FOLLOWER));
+
+    brakes.bystander_gap = 13;
+    cr_expect_eq(judged(late, brakes).failed, LF_BIT(LF_CHECK_HEADWAY));
 }
 
 /* A stretch of steady motion. */
