@@ -16,7 +16,7 @@ typedef struct {
 
     /* Once it has begun. */
     lf_change_terms terms;
-    float shift; /* m further from the new lane that the models take the vehicle to begin */
+    float inset; /* m by which the network's path is squeezed in from each side */
     float time_left; /* s */
     float end_x; /* m ahead at which the last path ended */
     float last_a; /* the network's controls of one step ago, as in a change to the left */

@@ -69,6 +69,9 @@ static inline float lf_way_round(const lf_limits *limits) {
     return 2.8F * sqrtf(limits->lane_width / curvature) + limits->car_length / 2;
 }
 
+/* In m/s^2, just within ISO 15622's envelope: 5 up to 5 m/s, falling to 3.5 at 20 m/s. */
+static inline float lf_ordinary_braking(float v) { return lf_bound(5.4F - 0.1F * v, 3.4F, 4.9F); }
+
 /* The IDM brakes hard at any short gap, so its braking is capped at a little more than the situation needs, much as in
  * the ACC model of Kesting, Treiber and Helbing (2010). */
 static inline float lf_follow_calmly(const lf_world_view *world, const lf_lane_task *task, const lf_waypoint *point,
@@ -82,8 +85,8 @@ static inline float lf_follow_calmly(const lf_world_view *world, const lf_lane_t
 
     lf_other nearer = *other;
     nearer.x -= task->leaves_room ? lf_way_round(limits) * lf_bound(1 - other->v / 2, 0, 1) : 0;
-    const float for_room = lf_min(lf_needed_braking(world, point, &nearer), -limits->a_min / 2);
-    const float needed = LF_BRAKING_RESERVE * lf_max(lf_needed_braking(world, point, other), for_room);
+    const float for_room = lf_min(lf_needed_braking(world, point, &nearer), lf_ordinary_braking(point->v));
+    const float needed = lf_max(LF_BRAKING_RESERVE * lf_needed_braking(world, point, other), for_room);
     const float calm = LF_CALM_BRAKING * lf_bound(1 - (other->v - point->v) / LF_OPENING_SPEED, 0, 1);
     const float hardest = lf_max(needed, lf_min(needed + calm, -limits->a_min));
 

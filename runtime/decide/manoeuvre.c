@@ -144,12 +144,12 @@ static inline lf_course lf_seek_change(lf_pilot *pilot, const lf_world_view *wor
         return proposed;
     }
 
-    /* The pilot's own wish is not worth slowing down for. */
-    const bool drops_back = !intention->chosen && !has_gap;
-    lf_course course =
-        lf_drive_in_lane(pilot, world, drops_back ? lf_seek_gap(world, intention->side) : lf_any_pace(world));
+    /* While it signals, it keeps the pace that the gap needs. Its own wish is not worth dropping back for. */
+    const lf_pace for_gap = {lf_max(pilot->path[0].a, 0), proposed.other};
+    const lf_pace without_gap = intention->chosen || has_gap ? lf_any_pace(world) : lf_seek_gap(world, intention->side);
+    lf_course course = lf_drive_in_lane(pilot, world, has_gap ? for_gap : without_gap);
     course.reason = has_gap ? LF_WHY_SIGNALLING : proposed.reason;
-    course.other = course.other == LF_NOBODY ? proposed.other : course.other;
+    course.other = proposed.other == LF_NOBODY ? course.other : proposed.other;
     return course;
 }
 
@@ -175,7 +175,7 @@ LF_FUNCTION lf_course lf_choose_course(lf_pilot *pilot, const lf_world_view *wor
 LF_FUNCTION void lf_yield_to_guard(lf_pilot *pilot, bool steered, lf_course *course) {
     if (!lf_is_in_change(pilot)) return;
 
-    const int lane = steered || pilot->state == LF_PILOT_CHANGING ? pilot->memory.guard.backup_lane : lf_goal_of(pilot);
+    const int lane = steered ? pilot->memory.guard.backup_lane : lf_goal_of(pilot);
     pilot->trouble = pilot->state == LF_PILOT_CHANGING ? LF_WHY_UNSAFE_PATH : pilot->trouble;
     pilot->state = lane == pilot->memory.home ? LF_PILOT_RETURNING : LF_PILOT_FINISHING;
     course->reason = pilot->trouble;

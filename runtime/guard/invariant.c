@@ -7,7 +7,7 @@
     0.3F /* of the room between the vehicle's side and its lane's, that stays clear at a road's edge */
 #define LF_END_GAP 2.0F /* m before a lane's end, and before a car's rear bumper at the end of sight */
 #define LF_EDGE_WEIGHT 10.0F /* m of lack, that each metre off the road weighs as */
-#define LF_ASKEW_HEADING 0.5F /* rad; any steeper, and the vehicle is no longer driving along the road */
+#define LF_ASKEW_HEADING 0.7F /* rad; any steeper, and the vehicle is no longer driving along the road */
 #define LF_ADMITTED_DEPTH 0.15F /* m; further in a lane or a path, the vehicle has entered it */
 #define LF_PATH_SPARED_SHARE 0.4F /* of the critical distance's time gap, that may be gone once its path is reached */
 
@@ -97,35 +97,46 @@ static inline float lf_breach_ahead(const lf_limits *limits, const lf_backup *ba
 typedef struct {
     lf_interval strip;
     float admitted_depth; /* m */
-    float spared_headway; /* s of our speed, that the critical distance may lack */
-    float reserve; /* s of its closing speed, on top of the critical distance */
-    float reach; /* m either way from our centre: the part of the body that counts */
+    bool is_path; /* or else its lane */
 } lf_right_of_way;
 
-/* The backup goes no deeper into the strip while that vehicle is inside the critical distance. */
+/* In m, by which the gap to that vehicle is short of the critical distance. A lane is judged at the speed before the
+ * backup's braking. A path is judged as the backup drives it, with more time to react and less headway. */
+static inline float lf_lack_behind(const lf_limits *limits, const lf_backup *backup, int k, const lf_tracked *track,
+                                   bool is_path) {
+    const lf_backup_point *point = &backup->points[k];
+    const lf_backup_point *own = is_path || k == 0 ? point : &backup->points[1];
+    const float x = own->x + own->v * (point->time - own->time);
+    const float gap = x - track->x - track->v * point->time - (track->length + limits->car_length) / 2;
+
+    const float for_path = limits->follower_reaction * lf_max(track->v - own->v, 0) -
+                           LF_PATH_SPARED_SHARE * limits->follower_headway * own->v;
+    return lf_max(lf_critical_distance(limits, own->v, track->v) + (is_path ? for_path : 0), LF_STOPPING_GAP) - gap;
+}
+
+/* The backup goes no deeper into the strip than it began, while that vehicle is inside the critical distance. */
 static inline float lf_breach_entering(const lf_limits *limits, const lf_backup *backup, const lf_tracked *track,
                                        const lf_right_of_way *claim) {
-    float shallowest = 0;
+    const float reach = claim->is_path ? limits->car_length : 0;
+    float allowed_depth = lf_max(lf_depth_in(lf_span_of(limits, &backup->points[0], -reach, reach), claim->strip), 0);
     float breach = 0;
     bool admitted = false;
 
     for (int k = 0; k < backup->count; k++) {
-        const lf_backup_point *point = &backup->points[k];
-        const float centre = track->x + track->v * point->time - point->x;
-        const float depth = lf_depth_in(lf_span_of(limits, point, -claim->reach, claim->reach), claim->strip);
-        shallowest = lf_max(k == 0 ? depth : lf_min(depth, shallowest), 0);
-
-        const float critical = lf_critical_distance(limits, point->v, track->v) - claim->spared_headway * point->v +
-                               claim->reserve * lf_max(track->v - point->v, 0);
-        const float lack = lf_max(critical, LF_STOPPING_GAP) + centre + (track->length + limits->car_length) / 2;
-        if (!admitted) breach = lf_max(breach, (depth - shallowest) * lf_bound(lack, 0, limits->car_length));
+        const float depth = lf_depth_in(lf_span_of(limits, &backup->points[k], -reach, reach), claim->strip);
+        allowed_depth = depth > 0 ? allowed_depth : 0;
+        if (!admitted && depth > allowed_depth) {
+            const float lack =
+                lf_bound(lf_lack_behind(limits, backup, k, track, claim->is_path), 0, limits->car_length);
+            breach = lf_max(breach, (depth - allowed_depth) * lack);
+        }
         admitted = depth > claim->admitted_depth && (admitted || breach <= 0);
     }
     return breach;
 }
 
 /* Its lane is entered as the middle of our side reaches the line, and its path as any corner does. That path counts
- * only within its lane: one that comes over behind us is not ours to avoid. */
+ * only within its lane. */
 static inline float lf_breach_behind(const lf_perception *seen, const lf_backup *backup, const lf_tracked *track) {
     const lf_limits *limits = &seen->limits;
     const float centre = lf_centre_of(seen, lf_lane_of(seen, track->y));
@@ -133,9 +144,8 @@ static inline float lf_breach_behind(const lf_perception *seen, const lf_backup 
     const lf_interval body = lf_strip_around(track->y, track->width / 2 + LF_SIDE_GAP);
     const lf_interval path = {lf_max(body.low, lane.low), lf_min(body.high, lane.high)};
 
-    const lf_right_of_way of_lane = {lane, LF_ADMITTED_DEPTH, 0, 0, 0};
-    const lf_right_of_way of_path = {path, 2 * LF_SIDE_GAP, LF_PATH_SPARED_SHARE * limits->follower_headway,
-                                     limits->follower_reaction, limits->car_length};
+    const lf_right_of_way of_lane = {lane, LF_ADMITTED_DEPTH, false};
+    const lf_right_of_way of_path = {path, 2 * LF_SIDE_GAP, true};
     return lf_breach_entering(limits, backup, track, &of_lane) + lf_breach_entering(limits, backup, track, &of_path);
 }
 
@@ -161,7 +171,11 @@ LF_FUNCTION lf_breach lf_breach_with(const lf_perception *seen, const lf_backup 
     /* Braking lets one pass that comes over alongside, so it counts as ahead. */
     const bool is_ahead = track->x > (comes_over ? -touching : 0);
     const float ahead = is_ahead ? lf_breach_ahead(limits, backup, track) : 0;
-    const float behind = track->x < touching ? lf_breach_behind(seen, backup, track) : 0;
+
+    /* One that is changing lanes behind us, with its centre in ours, is not ours to avoid. */
+    const bool crosses_behind =
+        fabsf(track->drift) > 0 && track->x < -touching && lf_lane_of(seen, track->y) == lf_lane_of(seen, start->y);
+    const float behind = track->x < touching && !crosses_behind ? lf_breach_behind(seen, backup, track) : 0;
 
     const float forced = comes_over || is_in_path ? ahead : 0;
     const lf_breach breach = {ahead - forced + behind, forced, ahead > 0, false, LF_NOBODY};

@@ -52,29 +52,48 @@ static inline lf_vehicle lf_vehicle_for_models(const lf_world_view *world, int i
     return car;
 }
 
-/* From a crawl, a long vehicle's tail swings out as far as the model's lane allows. Where the real lane has less room,
- * the models are told that the vehicle stands this much further out. */
-static inline float lf_shift_for_tail(const lf_world_view *world) {
+/* From a crawl, the network swings the tail and then the nose right out to the edges of the model's two lanes. The
+ * guard wants room there, so the path is squeezed in from both sides by this much. */
+static inline float lf_inset_for(const lf_world_view *world) {
     const lf_limits *trained = &world->model->limits;
     const float swing = lf_side_room(trained) * world->limits->lane_width / trained->lane_width;
-    return world->ego.v > trained->v_ref_min ? 0 : lf_max(swing - lf_side_room(world->limits) / 2, 0);
+    const float crawl = lf_bound(2 - world->ego.v / trained->v_ref_min, 0, 1);
+    return crawl * lf_max(swing - lf_side_room(world->limits) / 2, 0);
 }
 
-/* The real y, from the old lane's centre, is stretch * (the models' y + shift). So the new lane's centre stays put. */
+/* The real y, from the old lane's centre, is stretch * (the models' y + inset). */
 static inline float lf_stretch_of(const lf_world_view *world, const lf_intention *intention) {
-    return (float)intention->side * world->limits->lane_width / (world->model->limits.lane_width + intention->shift);
+    return (float)intention->side * world->limits->lane_width /
+           (world->model->limits.lane_width + 2 * intention->inset);
+}
+
+/* The guard's gap grows with speed much faster than the rules' does. So the models are given a set speed no higher than
+ * what that gap allows behind this vehicle, once `time` has passed. */
+static inline float lf_top_speed_behind(const lf_world_view *world, int index, float time) {
+    if (index == LF_NOBODY) return world->seen->set_speed;
+
+    const float v = world->ego.v;
+    const lf_other later = lf_other_after(&world->others[index], time);
+    const float spare = lf_gap_to(world, &world->ego, &later) - v * time - lf_safe_gap(world, v, later.v);
+    const float gain = spare / (lf_stopping_gap_slope(world->seen, v) + time);
+    return lf_min(lf_max(v + lf_max(gain, 0), world->limits->v_ref_min), world->seen->set_speed);
 }
 
 static inline lf_model_view lf_view_of_gap(const lf_pilot_memory *memory, const lf_world_view *world, lf_gap gap,
                                            bool beginning) {
     const float stretch = lf_stretch_of(world, &memory->intention);
+    const float duration = LF_PLAN_STEPS * world->limits->step;
+    const int leader = lf_nearest_in_lane(world, memory->home, 0, 0, 1);
+    const float top_speed =
+        lf_min(lf_top_speed_behind(world, leader, duration / 2), lf_top_speed_behind(world, gap.target, duration));
+
     lf_scene scene;
     scene.v = world->ego.v;
-    scene.set_speed = world->seen->set_speed;
-    scene.y = (world->ego.y - lf_centre_of(world->seen, memory->home)) / stretch - memory->intention.shift;
+    scene.set_speed = beginning ? top_speed : world->seen->set_speed;
+    scene.y = (world->ego.y - lf_centre_of(world->seen, memory->home)) / stretch - memory->intention.inset;
     scene.theta = world->ego.theta / stretch;
 
-    scene.leader = lf_vehicle_for_models(world, lf_nearest_in_lane(world, memory->home, 0, 0, 1), LF_LEADER, beginning);
+    scene.leader = lf_vehicle_for_models(world, leader, LF_LEADER, beginning);
     scene.target = lf_vehicle_for_models(world, gap.target, LF_TARGET, beginning);
     scene.follower = lf_vehicle_for_models(world, gap.follower, LF_FOLLOWER, beginning);
     scene.rear = lf_absent_vehicle;
@@ -87,7 +106,7 @@ static inline void lf_draw_path(lf_pilot *pilot, const lf_world_view *world, con
 
     for (int k = 0; k < pilot->waypoint_count; k++) {
         lf_waypoint *point = &pilot->path[k];
-        point->y = stretch * (point->y + pilot->memory.intention.shift) + lf_centre_of(world->seen, pilot->memory.home);
+        point->y = stretch * (point->y + pilot->memory.intention.inset) + lf_centre_of(world->seen, pilot->memory.home);
         point->theta *= stretch;
         point->omega *= stretch;
         point->curvature *= stretch;
@@ -126,7 +145,7 @@ static inline lf_screened_gaps lf_screen_gaps(const lf_pilot_memory *memory, con
 
 LF_FUNCTION lf_course lf_propose_change(lf_pilot *pilot, const lf_world_view *world) {
     lf_intention *intention = &pilot->memory.intention;
-    intention->shift = lf_shift_for_tail(world);
+    intention->inset = lf_inset_for(world);
     const lf_screened_gaps screened = lf_screen_gaps(&pilot->memory, world);
     const lf_course refusal = {screened.any_in_range ? LF_WHY_NO_GAP : LF_WHY_OUT_OF_RANGE, LF_NOBODY};
     if (screened.count == 0) return refusal;

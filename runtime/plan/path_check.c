@@ -147,6 +147,7 @@ LF_FUNCTION lf_course lf_check_path(const lf_pilot *pilot, const lf_world_view *
     if (beginning && !lf_is_comfortable(pilot, world)) return course;
     if (!lf_keeps_rules(pilot, world, beginning, reserve, &course)) return course;
 
-    course.reason = lf_keeps_condition(pilot, world, reserve, &course) ? LF_WHY_ON_PATH : LF_WHY_UNSAFE_PATH;
-    return course;
+    lf_course refusal = {LF_WHY_UNSAFE_PATH, LF_NOBODY};
+    course.reason = LF_WHY_ON_PATH;
+    return lf_keeps_condition(pilot, world, reserve, &refusal) ? course : refusal;
 }
