@@ -63,6 +63,13 @@ static inline float lf_gap_to(const lf_world_view *world, const lf_waypoint *poi
     return other->x - point->x - lf_bumper_distance(world, other);
 }
 
+/* Whether any corner is. */
+static inline bool lf_body_is_in_lane(const lf_world_view *world, const lf_waypoint *point, int lane) {
+    const lf_limits *limits = world->limits;
+    const float reach = (limits->lane_width + limits->car_width + limits->car_length * fabsf(point->theta)) / 2;
+    return fabsf(point->y - lf_centre_of(world->seen, lane)) < reach;
+}
+
 /* The bumper gap that the road rules ask for. */
 static inline float lf_rule_gap(const lf_limits *limits, float v) {
     return lf_max(limits->gap - limits->car_length + limits->headway * v, limits->following_time * v);
@@ -116,11 +123,13 @@ LF_FUNCTION float lf_needed_braking(const lf_world_view *world, const lf_waypoin
 /* The most that bends and the sensors' range allow, in m/s^2. */
 LF_FUNCTION float lf_road_pace(const lf_world_view *world, const lf_waypoint *point);
 LF_FUNCTION float lf_free_pace(const lf_world_view *world, const lf_waypoint *point);
+/* What keeps the rules' gap to it, as far as ordinary braking can. */
+LF_FUNCTION float lf_rule_pace(const lf_world_view *world, const lf_waypoint *point, const lf_other *other);
 /* `other` is as it will be at that point. */
 LF_FUNCTION float lf_pace_behind(const lf_world_view *world, const lf_lane_task *task, const lf_waypoint *point,
                                  const lf_other *other);
 
 /* control/command.c */
 /* The command for the first step of the pilot's path, within the limits of comfort. */
-LF_FUNCTION lf_controls lf_command_for(lf_pilot *pilot, const lf_world_view *world, const lf_course *course);
+LF_FUNCTION lf_controls lf_command_for(lf_pilot *pilot, const lf_world_view *world);
 #endif

@@ -20,11 +20,10 @@ static inline float lf_limit_jerk(const lf_pilot_memory *memory, const lf_world_
     return lf_bound(wanted, last - step, last + step);
 }
 
-LF_FUNCTION lf_controls lf_command_for(lf_pilot *pilot, const lf_world_view *world, const lf_course *course) {
+LF_FUNCTION lf_controls lf_command_for(lf_pilot *pilot, const lf_world_view *world) {
     const lf_perception *seen = world->seen;
     const lf_limits *limits = world->limits;
     lf_pilot_memory *memory = &pilot->memory;
-    (void)course;
 
     /* Letting off an acceleration a at the jerk j adds a^2 / (2 j) to the speed. Half the usual jerk leaves a reserve.
      */

@@ -13,6 +13,7 @@
 #define LF_GAP_RESERVE_TIME 0.15F /* s, likewise */
 
 #define LF_CALM_BRAKING 1.0F /* m/s^2 beyond what is needed, to open a short gap */
+#define LF_CALM_SHARE 0.7F /* of a_min, for the rules' gap */
 #define LF_OPENING_SPEED 3.0F /* m/s at which a gap opens by itself, with no such braking */
 #define LF_BRAKING_RESERVE 1.15F /* times what is needed */
 #define LF_PASSING_HEADWAY 0.6F /* of the IDM's, while it looks for a gap */
@@ -97,6 +98,15 @@ static inline float lf_follow_calmly(const lf_world_view *world, const lf_lane_t
     return lf_max(wanted, -hardest);
 }
 
+LF_FUNCTION float lf_rule_pace(const lf_world_view *world, const lf_waypoint *point, const lf_other *other) {
+    const lf_limits *limits = world->limits;
+    const float margin =
+        lf_gap_to(world, point, other) - lf_rule_gap(limits, point->v) - LF_GAP_RESERVE * lf_min(point->v, 1);
+    const float slope = lf_max(limits->headway, limits->following_time) + LF_GAP_RESERVE_TIME;
+    const float a = (other->v - point->v + 2 * LF_BARRIER_RATE * margin) / slope;
+    return lf_max(a, lf_max(LF_CALM_SHARE * limits->a_min, 1 - point->v));
+}
+
 LF_FUNCTION float lf_pace_behind(const lf_world_view *world, const lf_lane_task *task, const lf_waypoint *point,
                                  const lf_other *other) {
     const float gap = lf_gap_to(world, point, other);
@@ -107,5 +117,5 @@ LF_FUNCTION float lf_pace_behind(const lf_world_view *world, const lf_lane_task 
     const float growth = opening + other->a * other->v / LF_OTHERS_BRAKING;
     const float slope = lf_stopping_gap_slope(world->seen, point->v) + LF_GAP_RESERVE_TIME;
     const float for_guard = (growth + LF_BARRIER_RATE * margin) / slope;
-    return lf_min(lf_follow_calmly(world, task, point, other), for_guard);
+    return lf_min(lf_min(lf_follow_calmly(world, task, point, other), lf_rule_pace(world, point, other)), for_guard);
 }

@@ -24,7 +24,7 @@ static inline float lf_heading_within(const lf_limits *limits, float room) {
 LF_FUNCTION float lf_limit_steering(const lf_perception *seen, const lf_manner *manner, const lf_body *body,
                                     float turning, float time) {
     const float v = lf_max(body->v, LF_LEAST_DIVIDING_SPEED);
-    const float last = lf_turning_from(seen, body->v, body->sent.omega);
+    const float last = lf_commanded_turning(seen, body);
     const float most = manner->acceleration / v;
     const float step = manner->jerk * time / v;
     const float smooth = lf_bound(lf_bound(turning, -most, most), last - step, last + step);
@@ -36,8 +36,8 @@ LF_FUNCTION float lf_limit_steering(const lf_perception *seen, const lf_manner *
 LF_FUNCTION lf_lag_free_state lf_without_lag(const lf_perception *seen, const lf_body *body) {
     const float lag = lf_steering_lag(seen);
     const lf_lag_free_state state = {body->y + lag * body->v * body->theta,
-                                     body->theta + lag * lf_turning_from(seen, body->v, body->lagged.omega), body->v,
-                                     lf_turning_from(seen, body->v, body->sent.omega)};
+                                     body->theta + lag * lf_turning_from(seen, body->v, body->lagged.omega, body->time),
+                                     body->v, lf_commanded_turning(seen, body)};
     return state;
 }
 

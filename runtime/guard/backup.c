@@ -38,6 +38,7 @@ LF_FUNCTION void lf_lay_backup(const lf_perception *seen, const lf_body *start, 
     const float braking = lf_sure_braking(seen);
     lf_body body = *start;
     backup->count = 0;
+    backup->doubt = body.v * body.v / (2 * braking) * (1 - gain / lf_min(seen->ego.state[LF_PEDAL_GAIN], 1));
     backup->sweep.low = body.y;
     backup->sweep.high = body.y;
     lf_add_point(&body, backup);

@@ -69,17 +69,20 @@ LF_FUNCTION lf_breach lf_breach_of_road(const lf_perception *seen, const lf_back
 }
 
 /* The backup stays behind this vehicle, however hard it brakes. Once their paths have overlapped, a swerve past it
- * lessens the breach but cannot mend it. */
+ * lessens the breach but cannot mend it. After a cut-in, doubt about the brakes is phased in, so that it alone causes
+ * no emergency. */
 static inline float lf_breach_ahead(const lf_limits *limits, const lf_backup *backup, const lf_tracked *track) {
     const float v = lf_max(track->v, 0);
     const float way_across = fabsf(track->y_goal - track->y);
+    const float share = 1 - track->surprise * backup->doubt / lf_max(backup->points[backup->count - 1].x, 1);
     float deepest = 0;
     float breach = 0;
 
     for (int k = 0; k < backup->count; k++) {
         const lf_backup_point *point = &backup->points[k];
         const float moving = lf_min(point->time, v / LF_OTHERS_BRAKING);
-        const float rear = track->x - track->length / 2 + (v - LF_OTHERS_BRAKING * moving / 2) * moving - point->x;
+        const float rear =
+            track->x - track->length / 2 + (v - LF_OTHERS_BRAKING * moving / 2) * moving - share * point->x;
 
         const float drifted = lf_bound(track->drift * point->time, -way_across, way_across);
         const lf_interval strip =

@@ -22,6 +22,7 @@ typedef struct {
 /* One more cycle of a command, and then the backup. The last point is at rest. */
 typedef struct {
     int count;
+    float doubt; /* m of its length that are owed to doubt about the brakes */
     lf_interval sweep; /* the y that its centre covers */
     lf_backup_point points[LF_BACKUP_POINTS];
 } lf_backup;

@@ -49,7 +49,7 @@ static inline void lf_note_command(lf_ego_filter *ego, lf_controls command, floa
 static inline lf_body lf_replay_commands(const lf_perception *seen, float oldest, float latest) {
     const lf_ego_filter *ego = &seen->ego;
     const float *state = ego->state;
-    lf_body body = {0,
+    lf_body body = {seen->delay - oldest,
                     0,
                     state[LF_OFFSET],
                     state[LF_HEADING],
@@ -65,7 +65,7 @@ static inline lf_body lf_replay_commands(const lf_perception *seen, float oldest
     }
 
     for (; entry >= 0; entry--) {
-        const float time = oldest - body.time - lf_max(entry_end, latest);
+        const float time = seen->delay - body.time - lf_max(entry_end, latest);
         if (time > LF_SHORTEST_CYCLE / 2) lf_move_body(seen, ego->sent[entry], state[LF_PEDAL_GAIN], time, &body);
         entry_end -= entry > 0 ? ego->held_for[entry - 1] : 0;
     }

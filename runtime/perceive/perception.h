@@ -46,7 +46,9 @@ LF_FUNCTION float lf_pedal_for(const lf_perception *seen, float a);
 LF_FUNCTION float lf_steering_for(const lf_perception *seen, float v, float turning);
 /* Their inverses. */
 LF_FUNCTION float lf_acceleration_from(const lf_perception *seen, float pedal);
-LF_FUNCTION float lf_turning_from(const lf_perception *seen, float v, float omega);
+LF_FUNCTION float lf_turning_from(const lf_perception *seen, float v, float omega, float time);
+/* The yaw rate against the road that the last command will give. */
+LF_FUNCTION float lf_commanded_turning(const lf_perception *seen, const lf_body *body);
 /* Holds the command for that time, with brakes of this gain. */
 LF_FUNCTION void lf_move_body(const lf_perception *seen, lf_controls command, float brake_gain, float time,
                               lf_body *body);

@@ -78,6 +78,7 @@ typedef struct {
     float drift; /* m/s; 0 unless it is moving across */
     float y_goal; /* m at which that will end */
 
+    float surprise; /* 1 while it cuts in, and at the start; it then fades to 0 */
     float age; /* s */
     float unseen; /* s */
     int frames; /* in which it was seen, counted up to confirmation */

@@ -162,6 +162,9 @@ static inline void lf_expect_drift(const lf_perception *seen, lf_tracked *track)
     const float habit = growth < -LF_QUIET_DRIFT / 2 ? -LF_OFF_CENTRE_HABIT : LF_OFF_CENTRE_HABIT;
     const float next_centre = ceilf((direction * track->y + habit) / seen->limits.lane_width) * seen->limits.lane_width;
     track->y_goal = drifts ? direction * lf_max(next_centre, direction * track->y) : track->y;
+
+    const bool cuts_in = drifts && direction * (seen->now.y - track->y) > (track->width + seen->limits.car_width) / 2;
+    track->surprise = cuts_in ? 1 : lf_max(track->surprise - seen->dt / LF_RELEVANCE_TIME, 0);
 }
 
 /* The one that matters least, of those not seen in this cycle. */
@@ -292,6 +295,7 @@ static inline void lf_take_objects(lf_perception *seen, const lf_pilot_input *in
         lf_tracked *track = known ? known : lf_begin_track(seen, &object);
         lf_correct_track(track, &object, seen->dt);
         track->frames = confirm_at_once ? LF_CONFIRMING_FRAMES : track->frames;
+        track->surprise = confirm_at_once ? 1 : track->surprise;
     }
     lf_end_lost_tracks(seen, confirm_at_once ? LF_SHORTEST_CYCLE : LF_LONGEST_DROPOUT);
 }

@@ -4,23 +4,29 @@
 
 /* As the guard sees it, with a reserve: the vehicle may come into the road between our nose and the lane's centre
  * before we could have stopped. */
-static inline bool lf_is_in_the_way(const lf_world_view *world, int lane, const lf_other *other) {
-    const lf_waypoint *ego = &world->ego;
+static inline bool lf_is_in_the_way(const lf_world_view *world, int lane, const lf_waypoint *ego,
+                                    const lf_other *other) {
     const float nose = ego->y + world->limits->car_length / 2 * ego->theta;
     const float goal = lf_centre_of(world->seen, lane);
     const float reach = world->limits->car_width / 2 + LF_SIDE_GAP;
     const lf_interval strip = {lf_min(nose, goal) - reach, lf_max(nose, goal) + reach};
-    return other->x > 0 && lf_reaches_into(other, strip, 1 + lf_stopping_gap_slope(world->seen, ego->v));
+    return other->x > ego->x && lf_reaches_into(other, strip, 1 + lf_stopping_gap_slope(world->seen, ego->v));
+}
+
+static inline float lf_pace_for(const lf_world_view *world, const lf_lane_task *task, const lf_waypoint *point,
+                                const lf_other *other) {
+    if (lf_is_in_the_way(world, task->lane, point, other)) return lf_pace_behind(world, task, point, other);
+
+    /* The road rules hold in every lane that a corner is in. */
+    const bool shares_lane =
+        lf_gap_to(world, point, other) > 0 && lf_body_is_in_lane(world, point, lf_lane_of(world->seen, other->y));
+    return shares_lane ? lf_rule_pace(world, point, other) : world->limits->a_max;
 }
 
 static inline lf_pace lf_first_pace(const lf_world_view *world, const lf_lane_task *task) {
-    const float free_road = lf_free_pace(world, &world->ego);
-    lf_pace pace = {free_road, LF_NOBODY};
-
+    lf_pace pace = {lf_free_pace(world, &world->ego), LF_NOBODY};
     for (int i = 0; i < world->count; i++) {
-        const lf_other *other = &world->others[i];
-        const float a =
-            lf_is_in_the_way(world, task->lane, other) ? lf_pace_behind(world, task, &world->ego, other) : free_road;
+        const float a = lf_pace_for(world, task, &world->ego, &world->others[i]);
         pace.other = a < pace.a ? i : pace.other;
         pace.a = lf_min(pace.a, a);
     }
@@ -34,13 +40,13 @@ LF_FUNCTION int lf_lay_lane_path(lf_pilot *pilot, const lf_world_view *world, co
     pilot->path[0] = world->ego;
 
     /* Only the first step is driven, so the rest follow just the vehicle that sets its pace. */
-    float turning = lf_turning_from(world->seen, world->seen->now.v, world->seen->now.sent.omega);
+    float turning = lf_commanded_turning(world->seen, &world->seen->now);
     for (int k = 0; k < LF_PLAN_STEPS; k++) {
         lf_waypoint *point = &pilot->path[k];
         point->a = lf_min(lf_free_pace(world, point), task->most.a);
         if (first.other != LF_NOBODY) {
             const lf_other later = lf_other_after(&world->others[first.other], (float)k * limits->step);
-            point->a = lf_min(point->a, lf_pace_behind(world, task, point, &later));
+            point->a = lf_min(point->a, lf_pace_for(world, task, point, &later));
         }
 
         const lf_lag_free_state from = {point->y, point->theta, point->v, turning};

@@ -8,7 +8,7 @@ enum { LF_CHECKED_EVERY = 4 }; /* waypoints */
 #define LF_COMFORTABLE_SHARE 0.7F /* of a_min: the hardest braking in a change that is only about to begin */
 #define LF_BEGINNING_RESERVE 0.8F /* m nearer that each vehicle is taken to be, so that noise does not then end it */
 #define LF_BEGINNING_RESERVE_TIME 0.05F /* s of our speed, likewise */
-#define LF_KEPT_SHARE 0.6F /* of the rules' gap, below which a change that has begun is given up */
+#define LF_KEPT_SHARE 0.85F /* of the rules' gap, below which a change that has begun is given up */
 
 /* The other as the guard would know it at that point, seen from where the vehicle is now. */
 static inline lf_tracked lf_track_at(const lf_world_view *world, const lf_other *other, const lf_waypoint *point,
@@ -93,32 +93,49 @@ static inline bool lf_stays_in_lanes(const lf_pilot *pilot, const lf_world_view 
     return stays;
 }
 
-/* From the line on, the new lane's vehicles have the gaps that the rules ask for. */
+/* As the vehicle's side reaches the line, the new lane's follower has its critical distance. */
+static inline bool lf_spares_follower(const lf_pilot *pilot, const lf_world_view *world, bool beginning, float reserve,
+                                      lf_course *course) {
+    const lf_limits *limits = world->limits;
+    const float time = lf_time_to_line(pilot, world);
+    const lf_waypoint *point = &pilot->path[(int)(time / limits->step + 0.5F)];
+    course->other = lf_nearest_in_lane(world, pilot->memory.home + pilot->memory.intention.side, time, point->x, -1);
+    if (course->other == LF_NOBODY || (time <= 0 && !beginning)) return true;
+
+    const lf_other follower = lf_other_after(&world->others[course->other], time);
+    const float critical = lf_max(lf_critical_distance(limits, point->v, follower.v), lf_rule_gap(limits, 0));
+    return point->x - follower.x - lf_bumper_distance(world, &follower) > critical + LF_BEGINNING_RESERVE + reserve;
+}
+
+/* While the body is in this lane, it keeps the rules' gap to the vehicle ahead there. If that one is too near at the
+ * start, it gets no nearer. */
+static inline bool lf_keeps_headway(const lf_pilot *pilot, const lf_world_view *world, int lane, bool beginning,
+                                    lf_course *course) {
+    const lf_limits *limits = world->limits;
+    const bool is_home = lane == pilot->memory.home;
+    const float time = is_home ? 0 : lf_time_to_line(pilot, world);
+    course->other = lf_nearest_in_lane(world, lane, time, pilot->path[(int)(time / limits->step + 0.5F)].x, 1);
+    if (course->other == LF_NOBODY) return true;
+
+    const lf_other *other = &world->others[course->other];
+    const float floor = is_home ? lf_gap_to(world, &world->ego, other) - LF_SIDE_GAP / 2 : lf_possible_position.high;
+    bool keeps = true;
+    for (int k = 0; k < pilot->waypoint_count; k++) {
+        const lf_waypoint *point = &pilot->path[k];
+        const lf_other later = lf_other_after(other, (float)k * limits->step);
+        const float least = lf_min(lf_rule_gap(limits, point->v), floor) * (beginning ? 1 : LF_KEPT_SHARE);
+        keeps = keeps && (!lf_body_is_in_lane(world, point, lane) || lf_gap_to(world, point, &later) > least);
+    }
+    return keeps;
+}
+
 static inline bool lf_keeps_rules(const lf_pilot *pilot, const lf_world_view *world, bool beginning, float reserve,
                                   lf_course *course) {
-    const lf_limits *limits = world->limits;
-    const int goal = pilot->memory.home + pilot->memory.intention.side;
-    const float line_time = lf_time_to_line(pilot, world);
-    const int line = (int)(line_time / limits->step + 0.5F);
-    if (limits->road_rules <= 0 || (line == 0 && !beginning)) return true;
-
-    course->other = lf_nearest_in_lane(world, goal, line_time, pilot->path[line].x, -1);
-    if (course->other != LF_NOBODY) {
-        const lf_other follower = lf_other_after(&world->others[course->other], line_time);
-        const float gap = pilot->path[line].x - follower.x - lf_bumper_distance(world, &follower);
-        const float critical =
-            lf_max(lf_critical_distance(limits, pilot->path[line].v, follower.v), lf_rule_gap(limits, 0));
-        if (gap < critical + LF_BEGINNING_RESERVE + reserve) return false;
-    }
-
-    course->other = lf_nearest_in_lane(world, goal, line_time, pilot->path[line].x, 1);
-    const int last = course->other == LF_NOBODY ? -1 : beginning ? pilot->waypoint_count - 1 : line;
-    for (int k = line; k <= last; k++) {
-        const lf_other target = lf_other_after(&world->others[course->other], (float)k * limits->step);
-        const float least = lf_rule_gap(limits, pilot->path[k].v) * (beginning ? 1 : LF_KEPT_SHARE);
-        if (lf_gap_to(world, &pilot->path[k], &target) < least) return false;
-    }
-    return true;
+    const int home = pilot->memory.home;
+    return world->limits->road_rules <= 0 ||
+           (lf_spares_follower(pilot, world, beginning, reserve, course) &&
+            lf_keeps_headway(pilot, world, home, beginning, course) &&
+            lf_keeps_headway(pilot, world, home + pilot->memory.intention.side, beginning, course));
 }
 
 /* It brakes gently, leaves little braking for afterwards, and takes no run-up from the far side of its lane, as a path
