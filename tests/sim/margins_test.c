@@ -1,29 +1,37 @@
 /* Raising the conditions, on one case. The whole suite is too slow for a test. */
-#include "learn/model/model.h"
+#include "miqp/problem/presets.h"
 #include "sim/assess/drive.h"
 #include "sim/suites/margins.h"
 #include "tests/support.h"
 
 enum { CONDITIONS = 4 };
 
-static void stage_change(lf_drive *drive) {
-    lf_stage_vehicle(drive, 0, drive->given->speed);
-    drive->duration = 20;
-    drive->loop.set_speed = drive->given->speed;
-    drive->loop.wish = LF_WISH_LEFT;
+static const double set_speed = 25; /* m/s */
+static const double acceleration = 1; /* m/s^2 */
+
+/* It lets off early by the lag that it is told, and so overshoots the set speed by the lag that it is not. */
+static lf_plan speed_up(void *state, const lf_sim_view *view) {
+    (void)state;
+    const double coming_speed = view->s.v + acceleration * (view->conditions->delay + view->conditions->stated_lag);
+    return (lf_plan){.actuates = true, .acceleration = coming_speed < set_speed ? acceleration : 0};
 }
 
-static const lf_case_kind change = {.name = "change", .stage = stage_change};
+static void stage_run_up(lf_drive *drive) {
+    lf_stage_vehicle(drive, 0, drive->given->speed);
+    drive->duration = 20;
+    drive->loop.set_speed = set_speed;
+}
+
+static const lf_sim_planner trusting_driver = {.name = "trusting", .plan = speed_up};
+static const lf_case_kind run_up = {.name = "run_up", .stage = stage_run_up};
 
 Test(margins, each_condition_is_raised_to_its_first_failure) {
-    lf_trained model = {0};
-    lf_error error;
-    cr_assert(lf_trained_load("models/car", LF_PLANNER_PARTS, 0, &model, &error), "%s", error.message);
-    const lf_subject subject = {.model = &model.online, .vehicle = lf_ego_of(&model.settings)};
+    const lf_miqp_settings car = lf_miqp_preset(LF_PRESET_CAR);
+    const lf_subject subject = {.driver = &trusting_driver, .vehicle = lf_ego_of(&car)};
 
     const lf_case stated = {
-        .kind = &change,
-        .speed = 25,
+        .kind = &run_up,
+        .speed = 20,
         .conditions = {.delay = 0.25, .lag = 0.4, .stated_lag = 0.3, .noise = 1, .lane_width = 3.6}};
     const lf_case_result outcome = lf_drive_case(&subject, &stated, (lf_watcher){0});
     cr_assert_eq(outcome.failed, 0);
@@ -44,5 +52,4 @@ Test(margins, each_condition_is_raised_to_its_first_failure) {
 
     free(result.cases);
     free(result.results);
-    lf_trained_free(&model);
 }
