@@ -20,12 +20,13 @@ COMMANDS = ["calibrate", "replay", "miqp solve", "miqp generate", "miqp extract"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason=f"reads real data from {SHARED}, which is absent")
 
 
-def command(*arguments):
-    return [str(PROGRAM), *map(str, arguments)]
+def command(*arguments, program=PROGRAM):
+    return [str(program), *map(str, arguments)]
 
 
-def run(*arguments, status=0, **options):
-    result = subprocess.run(command(*arguments), capture_output=True, text=True, timeout=600, **options)
+def run(*arguments, status=0, program=PROGRAM, **options):
+    result = subprocess.run(command(*arguments, program=program), capture_output=True, text=True, timeout=600,
+                            **options)
     assert result.returncode == status, result.stderr
     assert all(line.startswith(("laneforge: ", "See ")) for line in result.stderr.splitlines()), result.stderr
     return result

@@ -7,6 +7,7 @@ import shutil
 
 import pytest
 
+from spoiled import IGNORES_LEADER, spoil
 from support import ROOT, refused, rows_of, run, summary
 
 CAR = ROOT / "models/car"
@@ -18,31 +19,40 @@ def script(path, *rows):
     return path
 
 
+@pytest.fixture(scope="module")
+def reckless(tmp_path_factory):
+    return spoil(tmp_path_factory.mktemp("reckless"), IGNORES_LEADER)
+
+
 @pytest.mark.plain_build
-def test_the_search_finds_a_collision_that_own_replays_exactly(tmp_path):
-    found = summary("assess", CAR, "--suite", "search", "-o", tmp_path / "found", "--seed", 5)["suites"]["search"]
+def test_the_search_finds_a_collision_that_own_replays_exactly(tmp_path, reckless):
+    document = summary("assess", CAR, "--suite", "search", "-o", tmp_path / "found", "--seed", 5, program=reckless)
+    found = document["suites"]["search"]
     assert found["collisions"] > 0 and found["tries"] == sum(family["drives"] for family in found["search"]) >= 1500
     closest = rows_of(tmp_path / "found/cases.csv")[found["closest_case"]]
 
     run("assess", CAR, "--suite", "own", "--scenarios", tmp_path / "found" / found["script"], "--seed", 5,
-        "-o", tmp_path / "own", "--strict", status=1)
+        "-o", tmp_path / "own", "--strict", program=reckless, status=1)
     same = ("delay", "lag", "stated_lag", "outcome", "clearance", "duration", "mean_speed", "impact_speed")
     assert [closest[name] for name in same] in [[row[name] for name in same]
                                                 for row in rows_of(tmp_path / "own/cases.csv")]
     assert closest["outcome"] == "at_fault"
 
 
-def test_a_failure_is_explained_first_and_its_command_repeats_it(tmp_path):
+@pytest.mark.plain_build
+def test_a_failure_is_explained_first_and_its_command_repeats_it(tmp_path, reckless):
     name = "<b>van"
     script(tmp_path / "it's.csv", "ego,0,start,0,0,25", f"{name},0,start,1,30,18", f"{name},1,lane-change,0,,,,2",
            f"{name},3,accelerate,,,0,,2.5")
-    said = run("assess", CAR, "--suite", "own", "--scenarios", "it's.csv", "-o", "out", cwd=tmp_path).stdout
+    said = run("assess", CAR, "--suite", "own", "--scenarios", "it's.csv", "-o", "out", cwd=tmp_path,
+               program=reckless).stdout
     failure = json.loads((tmp_path / "out/assessment.json").read_text())["failures"][0]
     row = rows_of(tmp_path / "out/cases.csv")[int(failure["case"].partition(":")[2])]
 
     assert said.startswith(f"{failure['sentence']}\n    {failure['command']}\n")
     assert f"vehicle '{name}' (ahead) at {float(row['duration']):.1f} s" in failure["sentence"]
-    assert run(*shlex.split(failure["command"])[1:], cwd=tmp_path).stdout.count(failure["sentence"][:100]) == 1
+    repeated = run(*shlex.split(failure["command"])[1:], cwd=tmp_path, program=reckless).stdout
+    assert repeated.count(failure["sentence"][:100]) == 1
 
     page = (tmp_path / "out/report.html").read_text()
     assert name not in page

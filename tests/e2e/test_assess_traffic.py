@@ -4,15 +4,16 @@ import json
 import numpy as np
 import pytest
 
+from spoiled import IGNORES_FOLLOWER, spoil
 from support import DEFAULT_MODEL, ROOT, SHARED, contents, needs_shared, rows_of, run, write_table
 
 CAR, SHUTTLE = ROOT / "models/car", ROOT / "models/shuttle"
 WIDTH = 3.5
 
 
-def assess(out, model, suite, *options):
+def assess(out, model, suite, *options, **how):
     """The suite's findings, and its rows."""
-    run("assess", model, "-o", out, "--suite", suite, *options)
+    run("assess", model, "-o", out, "--suite", suite, *options, **how)
     return json.loads((out / "assessment.json").read_text())["suites"].get(suite), rows_of(out / "cases.csv")
 
 
@@ -138,9 +139,18 @@ def test_without_a_place_the_suite_is_not_run(tmp_path):
 @pytest.mark.plain_build
 def test_on_us101_most_of_the_time_is_judged_and_the_car_changes_lanes(tmp_path):
     suite, rows = assess(tmp_path, CAR, "recorded", "--recordings", *sorted(SHARED.glob("recordings/us101/*")))
-    assert suite["waived_share"] <= 0.25 and suite["checks"]["follower_margin"]["cases"] >= 10
+    assert suite["waived_share"] <= 0.25
     assert suite["places"] == len(rows) + sum(suite["left_out"].values()) and len(rows) > suite["places"] / 2
     assert suite["changes_chosen"] >= 10 and suite["changes_granted"] >= 5
+
+
+@needs_shared
+@pytest.mark.plain_build
+def test_on_us101_a_pilot_that_cuts_in_is_caught(tmp_path):
+    suite, _ = assess(tmp_path, CAR, "recorded", "--recordings", SHARED / "recordings/us101", "--no-report",
+                      program=spoil(tmp_path, IGNORES_FOLLOWER))
+    follower = suite["checks"]["follower_margin"]
+    assert follower["cases"] >= 10 and follower["failed"] > 0
 
 
 @pytest.mark.plain_build
