@@ -16,13 +16,16 @@ static lf_tally empty_tally(void) {
     return tally;
 }
 
-static void count_value(lf_check_tally *tally, const lf_check *check, double value, lf_case_id id) {
+static void count_value(lf_check_tally *tally, const lf_check *check, double value, double impact_speed,
+                        lf_case_id id) {
     if (isnan(value)) return;
 
     tally->applied++;
-    if (lf_worse_value(check, tally->worst, value) == tally->worst) return;
+    const bool is_worse = lf_worse_value(check, tally->worst, value) != tally->worst;
+    if (!is_worse && impact_speed <= tally->impact_speed) return;
 
     tally->worst = value;
+    tally->impact_speed = impact_speed;
     tally->worst_case = id;
 }
 
@@ -37,8 +40,12 @@ static void count_case(lf_tally *tally, const lf_subject *subject, const lf_case
 
     for (lf_check_id id = 0; id < LF_CHECKS; id++) {
         const lf_check check = lf_check_of(subject, id);
-        count_value(&tally->checks[id], &check, result->worst[id], case_id);
-        tally->checks[id].failed += lf_failed_check(result, id);
+        const bool failed = lf_failed_check(result, id);
+
+        /* Every collision at fault has the same value, so the impact ranks them. */
+        const double impact_speed = id == LF_CHECK_COLLISION && failed ? result->impact_speed : 0;
+        count_value(&tally->checks[id], &check, result->worst[id], impact_speed, case_id);
+        tally->checks[id].failed += failed;
     }
 }
 

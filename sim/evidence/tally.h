@@ -12,7 +12,8 @@ typedef struct {
     size_t applied; /* cases */
     size_t failed; /* cases */
     double worst; /* NaN if the check never applied */
-    lf_case_id worst_case; /* the first with that value */
+    double impact_speed; /* m/s, of the hardest collision at fault; 0 for the other checks */
+    lf_case_id worst_case; /* the first with that value and that impact */
 } lf_check_tally;
 
 typedef struct {

@@ -61,6 +61,16 @@ def test_a_failure_is_explained_first_and_its_command_repeats_it(tmp_path, reckl
     assert float(still) == pytest.approx(failure["time"]) and len(mark.split(",")) > 4
 
 
+@pytest.mark.plain_build
+def test_the_collision_that_is_named_is_the_hardest(tmp_path, reckless):
+    paths = [script(tmp_path / f"{speed}.csv", "ego,0,start,0,0,25", f"a,0,start,0,80,{speed}")
+             for speed in (15, 5, 10)]
+    failure = summary("assess", CAR, "--suite", "own", "--scenarios", *paths, "-o", tmp_path / "out",
+                      program=reckless)["failures"][0]
+    hardest = max(rows_of(tmp_path / "out/cases.csv"), key=lambda row: float(row["impact_speed"]))
+    assert failure["case"] == f"own:{hardest['case']}" and "(5.csv)" in failure["sentence"]
+
+
 def test_a_script_gives_wishes_over_the_stated_conditions(tmp_path):
     path = script(tmp_path / "s.csv", "ego,0,start,3,0,20", "ego,0,speed-change,,,20", "ego,2,lane-change,4")
     suite = summary("assess", CAR, "--suite", "own", "--scenarios", path, "-o", tmp_path / "out")["suites"]["own"]
