@@ -25,12 +25,15 @@ static const unsigned swerve_checks = LF_BIT(LF_CHECK_LATERAL) | LF_BIT(LF_CHECK
 static const unsigned change_checks = LF_BIT(LF_CHECK_LATERAL) | LF_BIT(LF_CHECK_FOLLOWER) | LF_BIT(LF_CHECK_SIGNAL);
 
 const char lf_waiver_statement[] =
-    "A check is waived only while another vehicle both does something and threatens ours by it. It brakes at over "
-    "2 m/s², moves into our lane, speeds up behind in the lane that we are entering, or comes into sight. It threatens "
-    "if it is alongside, calls for more than everyday braking, leaves no room to stop behind it, or would be inside "
-    "the critical distance. The waiver ends 1.5 s after the threat. A vehicle ahead waives braking, jerk and the gaps "
-    "ahead; one that moves in also waives steering; and in mid-change any of them waives rules 1 and 2. Nothing waives "
-    "a collision, the road's edge, the set speed or sideways jerk.";
+    "A check is waived only while another vehicle both does something and threatens ours by it. It brakes at more than "
+    "everyday braking, moves into our lane, speeds up behind in the lane that we are entering, or comes into sight. "
+    "Everyday braking is 2 m/s², or a third of our vehicle's brakes if that is less. The other threatens if it is "
+    "alongside, calls for more than everyday braking, leaves no room to stop behind it, or would be inside the "
+    "critical distance. The waiver ends 1.5 s after the threat, and a short gap is waived no longer than a reasonable "
+    "driver needs to open it. A vehicle ahead waives braking and jerk; one that moves in also waives sideways "
+    "acceleration and holding the lane; and in mid-change any of them waives sideways acceleration and the signal's "
+    "timing. Each waives the gap to itself, and to no other. Nothing waives a collision, the road's edge, the set "
+    "speed, cornering or sideways jerk.";
 
 static bool is_in_sight(const lf_truth *truth, const lf_sim_car *car) {
     const double x = car->s - lf_ours(truth)->s;

@@ -57,6 +57,7 @@ def test_a_failure_is_explained_first_and_its_command_repeats_it(tmp_path, reckl
     page = (tmp_path / "out/report.html").read_text()
     assert name not in page
     assert html.unescape(re.findall(r"<p[ >].*?</p>", page)[1]).startswith(f'<p class="failure">{failure["sentence"]}')
+    assert "Everyday braking is 2 m/s², or a third of our vehicle's brakes" in html.unescape(page)
     still, mark = re.search(r"still: ([\d.]+), mark: \[(.*?)\]", page).groups()
     assert float(still) == pytest.approx(failure["time"]) and len(mark.split(",")) > 4
 
