@@ -29,6 +29,16 @@ static bool add_closest_call(const lf_evidence *evidence, const lf_assessment *a
     return lf_outputs_add(outputs, evidence->folder, LF_CLOSEST_CALL_FILE, &script, error);
 }
 
+/* An earlier search's script would pass for this assessment's. It stays if this one has replayed it. */
+static void remove_stale_closest_call(const lf_evidence *evidence) {
+    const lf_subject *subject = evidence->subject;
+    lf_error is_input;
+    for (size_t i = 0; i < subject->script_count; i++)
+        if (!lf_check_not_output(subject->script_paths[i], evidence->folder, LF_CLOSEST_CALL_FILE, &is_input)) return;
+
+    lf_remove_stale(evidence->folder, LF_CLOSEST_CALL_FILE, LF_CLOSEST_CALL_OPENING);
+}
+
 bool lf_evidence_write(const lf_evidence *evidence, const lf_assessment *assessment, bool report, lf_error *error) {
     LF_SCOPED_TEXT page = {0};
     if (report) lf_assessment_report(evidence, assessment, &page);
@@ -41,7 +51,10 @@ bool lf_evidence_write(const lf_evidence *evidence, const lf_assessment *assessm
     if (!lf_outputs_add(&outputs, evidence->folder, "cases.csv", &table, error)) return false;
     if (!add_closest_call(evidence, assessment, &outputs, error)) return false;
     if (!lf_json_write(&outputs, evidence->folder, "assessment.json", document, error)) return false;
-    return lf_page_commit(&page, &outputs, evidence->folder, error);
+    if (!lf_page_commit(&page, &outputs, evidence->folder, error)) return false;
+
+    if (!lf_was_run(assessment, LF_SEARCH_SUITE)) remove_stale_closest_call(evidence);
+    return true;
 }
 
 char *lf_repeat_folder(const lf_evidence *evidence, lf_case_id id) {

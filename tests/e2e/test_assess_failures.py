@@ -101,6 +101,18 @@ def test_a_users_own_closest_call_is_left_whole(tmp_path):
     assert (tmp_path / "closest_call.csv").read_text() == before
 
 
+def test_an_earlier_closest_call_is_removed_unless_it_is_replayed(tmp_path):
+    own = script(tmp_path / "s.csv", "ego,0,start,0,0,20")
+    earlier = tmp_path / "closest_call.csv"
+    earlier.write_text("# The closest call that laneforge assess found. The next search replaces this file.\n"
+                       + own.read_text())
+
+    run("assess", CAR, "--suite", "own", "--scenarios", earlier, "-o", tmp_path, "--no-report")
+    assert earlier.exists()
+    run("assess", CAR, "--suite", "own", "--scenarios", own, "-o", tmp_path, "--no-report")
+    assert not earlier.exists()
+
+
 def test_stricter_rules_need_no_training_but_other_settings_do(tmp_path):
     path = script(tmp_path / "s.csv", "ego,0,start,0,0,20", "ego,0,lane-change,1", "a,0,start,1,90,20")
     config = tmp_path / "rules.conf"
