@@ -160,6 +160,11 @@ void lf_assessment_report(const lf_evidence *evidence, const lf_assessment *asse
     LF_SCOPED char *title = lf_format("Assessment of %s", evidence->model_path);
     LF_SCOPED_TEXT verdict = {0};
     state_verdict(assessment, &tally, &verdict);
+    if (evidence->against) {
+        /* The failures' pictures push its own section far down the page. */
+        LF_SCOPED char *comparison = lf_sum_up_against(evidence->against);
+        lf_text_printf(&verdict, " %s", comparison);
+    }
     begin_report(title, assessment->verdict, verdict.data, page);
 
     LF_SCOPED_FAILURES failures = lf_list_failures(subject, assessment);

@@ -130,15 +130,16 @@ def test_stricter_rules_need_no_training_but_other_settings_do(tmp_path):
 
 @pytest.mark.plain_build
 def test_a_model_differs_from_a_spoiled_one_and_not_from_itself(tmp_path):
-    options = "--suite", "changes", "--no-report"
-    said = run("assess", CAR, "--against", CAR, *options, "-o", tmp_path / "same").stdout
+    said = run("assess", CAR, "--against", CAR, "--suite", "changes", "--no-report", "-o", tmp_path / "same").stdout
     assert "no difference in any of 360 cases" in said
 
     # A network from a few examples and no corrections is a poor one.
     spoiled = shutil.copytree(CAR, tmp_path / "spoiled")
     run("miqp", "generate", "--preset", "car", "--count", 300, "-o", tmp_path / "few", "--no-report")
     run("learn", "policy", tmp_path / "few", "-o", spoiled, "--steps", 50, "--dagger", 0)
-    against = summary("assess", spoiled, "--against", CAR, *options, "-o", tmp_path / "new")["against"]
+    against = summary("assess", spoiled, "--against", CAR, "--suite", "changes", "-o", tmp_path / "new")["against"]
+    verdict = re.search(r"<p[ >].*?</p>", (tmp_path / "new/report.html").read_text())[0]
+    assert "Failed." in verdict and f"{len(against['newly_failing'])} newly fail" in verdict
 
     pairs = list(zip(rows_of(tmp_path / "new/cases.csv"), rows_of(tmp_path / "same/cases.csv")))
     assert against["newly_failing"] == [f"changes:{new['case']}" for new, old in pairs
