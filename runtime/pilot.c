@@ -92,7 +92,10 @@ static inline void lf_scale_path(lf_pilot *pilot, float scale) {
 static inline lf_pilot_command lf_report(const lf_pilot *pilot, const lf_world_view *world, const lf_course *course,
                                          const lf_guard_command *safe) {
     const lf_perception *seen = world->seen;
-    const float turning = (safe->omega - seen->curvature * seen->now.v) / lf_max(seen->now.v, LF_LEAST_DIVIDING_SPEED);
+
+    /* A curvature lags as a yaw rate does if it is the one for the speed after that lag. */
+    const float v = lf_max(world->ego.v, seen->now.v / 2);
+    const float turning = (safe->omega - seen->curvature * v) / lf_max(v, LF_LEAST_DIVIDING_SPEED);
     const float lock = world->limits->curvature_max;
     const int track = course->other == LF_NOBODY ? LF_NOBODY : world->others[course->other].track;
 

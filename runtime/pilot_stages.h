@@ -112,6 +112,8 @@ LF_FUNCTION lf_course lf_check_path(const lf_pilot *pilot, const lf_world_view *
 LF_FUNCTION float lf_time_to_line(const lf_pilot *pilot, const lf_world_view *world);
 
 /* plan/lane_path.c */
+/* The most that the rules' gaps allow just now. */
+LF_FUNCTION float lf_pace_by_rules(const lf_world_view *world);
 /* Lays the pilot's path, and returns the vehicle that sets its pace, or LF_NOBODY. */
 LF_FUNCTION int lf_lay_lane_path(lf_pilot *pilot, const lf_world_view *world, const lf_lane_task *task);
 

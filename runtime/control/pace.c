@@ -13,7 +13,7 @@
 #define LF_GAP_RESERVE_TIME 0.15F /* s, likewise */
 
 #define LF_CALM_BRAKING 1.0F /* m/s^2 beyond what is needed, to open a short gap */
-#define LF_CALM_SHARE 0.7F /* of a_min, for the rules' gap */
+#define LF_CALM_SHARE 0.78F /* of a_min, the hardest braking to restore a gap */
 #define LF_OPENING_SPEED 3.0F /* m/s at which a gap opens by itself, with no such braking */
 #define LF_BRAKING_RESERVE 1.15F /* times what is needed */
 #define LF_PASSING_HEADWAY 0.6F /* of the IDM's, while it looks for a gap */
@@ -104,7 +104,11 @@ LF_FUNCTION float lf_rule_pace(const lf_world_view *world, const lf_waypoint *po
         lf_gap_to(world, point, other) - lf_rule_gap(limits, point->v) - LF_GAP_RESERVE * lf_min(point->v, 1);
     const float slope = lf_max(limits->headway, limits->following_time) + LF_GAP_RESERVE_TIME;
     const float a = (other->v - point->v + 2 * LF_BARRIER_RATE * margin) / slope;
-    return lf_max(a, lf_max(LF_CALM_SHARE * limits->a_min, 1 - point->v));
+
+    /* A vehicle whose centre is out of the other's lane may crawl on, or it would stand on the line for good. */
+    const bool is_passing = lf_lane_of(world->seen, point->y) != lf_lane_of(world->seen, other->y) &&
+                            point->theta * (point->y - other->y) > 0;
+    return lf_max(a, lf_max(LF_CALM_SHARE * limits->a_min, is_passing ? 1 - point->v : limits->a_min));
 }
 
 LF_FUNCTION float lf_pace_behind(const lf_world_view *world, const lf_lane_task *task, const lf_waypoint *point,
@@ -116,6 +120,8 @@ LF_FUNCTION float lf_pace_behind(const lf_world_view *world, const lf_lane_task 
     const float margin = gap - lf_safe_gap(world, point->v, other->v);
     const float growth = opening + other->a * other->v / LF_OTHERS_BRAKING;
     const float slope = lf_stopping_gap_slope(world->seen, point->v) + LF_GAP_RESERVE_TIME;
-    const float for_guard = (growth + LF_BARRIER_RATE * margin) / slope;
+    const float hardest =
+        lf_min(LF_CALM_SHARE * world->limits->a_min, -LF_BRAKING_RESERVE * lf_needed_braking(world, point, other));
+    const float for_guard = lf_max((growth + LF_BARRIER_RATE * margin) / slope, hardest);
     return lf_min(lf_min(lf_follow_calmly(world, task, point, other), lf_rule_pace(world, point, other)), for_guard);
 }

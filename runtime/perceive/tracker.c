@@ -164,7 +164,7 @@ static inline void lf_expect_drift(const lf_perception *seen, lf_tracked *track)
     track->y_goal = drifts ? direction * lf_max(next_centre, direction * track->y) : track->y;
 
     const bool cuts_in = drifts && direction * (seen->now.y - track->y) > (track->width + seen->limits.car_width) / 2;
-    track->surprise = cuts_in ? 1 : lf_max(track->surprise - seen->dt / LF_RELEVANCE_TIME, 0);
+    track->surprise = cuts_in ? 1 : lf_max(track->surprise - seen->dt / (2 * LF_RELEVANCE_TIME), 0);
 }
 
 /* The one that matters least, of those not seen in this cycle. */

@@ -8,7 +8,7 @@
 
 #define LF_AHEAD_RESERVE 0.8F /* m nearer still, for noise */
 #define LF_FOLLOWER_RESERVE 2.5F /* m, likewise */
-#define LF_FOLLOWER_RESERVE_TIME 0.4F /* s of its closing, before a change begins */
+#define LF_CLOSING_RESERVE_TIME 0.4F /* s of a follower's closing before a change begins, and half that of ours */
 
 /* The gaps tried are those in which the vehicle would end at its speed, and at this acceleration either way. */
 #define LF_GAP_REACH 0.7F /* m/s^2 */
@@ -28,12 +28,12 @@ static inline lf_gap lf_gap_at(const lf_pilot_memory *memory, const lf_world_vie
 static inline float lf_shift_for_role(const lf_world_view *world, const lf_other *other, int role, bool beginning) {
     const float v = world->ego.v;
     if (role == LF_FOLLOWER)
-        return LF_FOLLOWER_RESERVE + (beginning ? LF_FOLLOWER_RESERVE_TIME * lf_max(other->v - v, 0) : 0);
+        return LF_FOLLOWER_RESERVE + (beginning ? LF_CLOSING_RESERVE_TIME * lf_max(other->v - v, 0) : 0);
 
     const lf_limits *limits = world->limits;
     const float known = limits->gap - limits->car_length + limits->headway * v;
     const float wanted = lf_max(lf_safe_gap(world, v, other->v), lf_rule_gap(limits, v));
-    return known - wanted - LF_AHEAD_RESERVE;
+    return known - wanted - LF_AHEAD_RESERVE - LF_CLOSING_RESERVE_TIME / 2 * lf_max(v - other->v, 0);
 }
 
 /* Its acceleration is brought within what the models met in training. */
@@ -138,7 +138,7 @@ static inline lf_screened_gaps lf_screen_gaps(const lf_pilot_memory *memory, con
 
         screened.any_in_range = true;
         screened.gaps[screened.count] = gap;
-        screened.count += lf_classify(world->model, &view) == LF_CLASS_FAIL ? 0 : 1;
+        screened.count += lf_classify(world->model, &view) != LF_CLASS_FAIL ? 1 : 0;
     }
     return screened;
 }
@@ -188,5 +188,6 @@ LF_FUNCTION lf_course lf_continue_change(lf_pilot *pilot, const lf_world_view *w
     intention->last_omega += blend * (pilot->path[0].omega / lf_stretch_of(world, intention) - intention->last_omega);
     intention->time_left -= dt;
     intention->end_x -= world->ego.v * dt;
+    pilot->path[0].a = lf_min(pilot->path[0].a, lf_pace_by_rules(world));
     return lf_check_path(pilot, world, false);
 }

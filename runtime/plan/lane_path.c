@@ -13,14 +13,23 @@ static inline bool lf_is_in_the_way(const lf_world_view *world, int lane, const 
     return other->x > ego->x && lf_reaches_into(other, strip, 1 + lf_stopping_gap_slope(world->seen, ego->v));
 }
 
-static inline float lf_pace_for(const lf_world_view *world, const lf_lane_task *task, const lf_waypoint *point,
-                                const lf_other *other) {
-    if (lf_is_in_the_way(world, task->lane, point, other)) return lf_pace_behind(world, task, point, other);
-
-    /* The road rules hold in every lane that a corner is in. */
+/* The road rules hold in every lane that a corner is in. */
+static inline float lf_pace_beside(const lf_world_view *world, const lf_waypoint *point, const lf_other *other) {
     const bool shares_lane =
         lf_gap_to(world, point, other) > 0 && lf_body_is_in_lane(world, point, lf_lane_of(world->seen, other->y));
     return shares_lane ? lf_rule_pace(world, point, other) : world->limits->a_max;
+}
+
+LF_FUNCTION float lf_pace_by_rules(const lf_world_view *world) {
+    float a = world->limits->a_max;
+    for (int i = 0; i < world->count; i++) a = lf_min(a, lf_pace_beside(world, &world->ego, &world->others[i]));
+    return a;
+}
+
+static inline float lf_pace_for(const lf_world_view *world, const lf_lane_task *task, const lf_waypoint *point,
+                                const lf_other *other) {
+    const bool follows = lf_is_in_the_way(world, task->lane, point, other);
+    return follows ? lf_pace_behind(world, task, point, other) : lf_pace_beside(world, point, other);
 }
 
 static inline lf_pace lf_first_pace(const lf_world_view *world, const lf_lane_task *task) {

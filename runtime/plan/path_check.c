@@ -8,6 +8,8 @@ enum { LF_CHECKED_EVERY = 4 }; /* waypoints */
 #define LF_COMFORTABLE_SHARE 0.7F /* of a_min: the hardest braking in a change that is only about to begin */
 #define LF_BEGINNING_RESERVE 0.8F /* m nearer that each vehicle is taken to be, so that noise does not then end it */
 #define LF_BEGINNING_RESERVE_TIME 0.05F /* s of our speed, likewise */
+#define LF_LATEST_LINE 0.5F /* of its duration, by which a change reaches the line */
+#define LF_CRAWL_ALLOWANCE 0.2F /* more, from rest */
 #define LF_KEPT_SHARE 0.85F /* of the rules' gap, below which a change that has begun is given up */
 
 /* The other as the guard would know it at that point, seen from where the vehicle is now. */
@@ -138,18 +140,19 @@ static inline bool lf_keeps_rules(const lf_pilot *pilot, const lf_world_view *wo
             lf_keeps_headway(pilot, world, home + pilot->memory.intention.side, beginning, course));
 }
 
-/* It brakes gently, leaves little braking for afterwards, and takes no run-up from the far side of its lane, as a path
- * does that must wait for its gap. */
+/* It brakes gently, and leaves little braking for afterwards. Nor does it wait for its gap, since it would then have
+ * too little time left for any error. */
 static inline bool lf_is_comfortable(const lf_pilot *pilot, const lf_world_view *world) {
-    const float hardest = LF_COMFORTABLE_SHARE * world->limits->a_min;
-    const float least_progress = lf_min(lf_progress_at(pilot, world, &pilot->path[0]), 0) - LF_SIDE_GAP / 2;
-    for (int k = 0; k < pilot->waypoint_count; k++)
-        if (pilot->path[k].a < hardest || lf_progress_at(pilot, world, &pilot->path[k]) < least_progress) return false;
+    const lf_limits *limits = world->limits;
+    const float hardest = LF_COMFORTABLE_SHARE * limits->a_min;
+    const float latest = LF_LATEST_LINE + LF_CRAWL_ALLOWANCE * lf_bound(1 - world->ego.v / limits->v_ref_min, 0, 1);
+    bool is_gentle = lf_time_to_line(pilot, world) < latest * LF_PLAN_STEPS * limits->step;
+    for (int k = 0; k < pilot->waypoint_count; k++) is_gentle = is_gentle && pilot->path[k].a >= hardest;
 
     const lf_waypoint *end = &pilot->path[pilot->waypoint_count - 1];
     const float time = (float)(pilot->waypoint_count - 1) * world->limits->step;
     const int ahead = lf_nearest_in_lane(world, pilot->memory.home + pilot->memory.intention.side, time, end->x, 1);
-    if (ahead == LF_NOBODY) return true;
+    if (!is_gentle || ahead == LF_NOBODY) return is_gentle;
 
     const lf_other later = lf_other_after(&world->others[ahead], time);
     return lf_needed_braking(world, end, &later) < -hardest / 2;
