@@ -45,7 +45,7 @@ double lf_intrusion_into(const lf_truth *truth, const lf_sim_car *car, int lane)
 
 double lf_true_braking(const lf_truth *truth) {
     const lf_chassis_faults *faults = &truth->conditions->faults;
-    return truth->bicycle->vehicle->braking * (1 + faults->pedal_error) - faults->grade;
+    return truth->bicycle->vehicle->braking * (1 + faults->pedal_error) - lf_grade_at(truth->conditions, truth->time);
 }
 
 bool lf_has_room_to_stop(const lf_truth *truth, const lf_sim_car *car, double reaction) {

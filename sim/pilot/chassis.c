@@ -18,13 +18,13 @@ static double follow(double *value, double command, double lag) {
 }
 
 lf_actuation lf_chassis_respond(lf_chassis *chassis, const lf_conditions *conditions, const lf_bicycle *bicycle,
-                                lf_actuation command) {
+                                lf_actuation command, double time) {
     const lf_chassis_faults *faults = &conditions->faults;
     const double possible = lf_clamp(command.acceleration, -bicycle->vehicle->braking, bicycle->vehicle->acceleration);
     const double pedal = follow(&chassis->now.acceleration, possible, conditions->lag);
     const double steering = follow(&chassis->now.curvature, command.curvature, conditions->lag);
 
     const double speed = fmax(bicycle->speed, least_camber_speed);
-    return (lf_actuation){.acceleration = (1 + faults->pedal_error) * pedal + faults->grade,
+    return (lf_actuation){.acceleration = (1 + faults->pedal_error) * pedal + lf_grade_at(conditions, time),
                           .curvature = (1 + faults->steering_error) * steering + faults->camber / (speed * speed)};
 }

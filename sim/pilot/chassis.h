@@ -17,5 +17,5 @@ typedef struct {
 lf_chassis lf_chassis_for(const lf_sim_view *view);
 /* Returns the mean over the coming tick. */
 lf_actuation lf_chassis_respond(lf_chassis *chassis, const lf_conditions *conditions, const lf_bicycle *bicycle,
-                                lf_actuation command);
+                                lf_actuation command, double time);
 #endif

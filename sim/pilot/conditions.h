@@ -37,6 +37,12 @@ static inline double lf_range_ahead(const lf_conditions *conditions) {
     return conditions->short_range > 0 ? conditions->short_range : LF_SENSING_RANGE;
 }
 
+/* A drive begins on the level with a steady pedal, so its grade is eased in, as on a road's vertical curve. */
+static inline double lf_grade_at(const lf_conditions *conditions, double time) {
+    const double easing_time = 5; /* s */
+    return conditions->faults.grade * fmin(time / easing_time, 1);
+}
+
 /* `share` runs from 0 to 1. */
 static inline double lf_share_within(lf_range range, double share) {
     return range.min + share * (range.max - range.min);

@@ -72,7 +72,8 @@ static void move_vehicle(lf_loop *loop) {
     lf_plan delivered = loop->plan;
     if (delivered.actuates) {
         const lf_actuation command = {.acceleration = delivered.acceleration, .curvature = delivered.curvature};
-        const lf_actuation response = lf_chassis_respond(&loop->chassis, &loop->conditions, &loop->bicycle, command);
+        const lf_actuation response =
+            lf_chassis_respond(&loop->chassis, &loop->conditions, &loop->bicycle, command, loop->time);
         delivered.acceleration = response.acceleration;
         delivered.curvature = response.curvature;
     }
