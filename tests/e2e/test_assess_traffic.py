@@ -139,7 +139,7 @@ def test_without_a_place_the_suite_is_not_run(tmp_path):
 @pytest.mark.plain_build
 def test_on_us101_most_of_the_time_is_judged_and_the_car_changes_lanes(tmp_path):
     suite, rows = assess(tmp_path, CAR, "recorded", "--recordings", *sorted(SHARED.glob("recordings/us101/*")))
-    assert suite["waived_share"] <= 0.25
+    assert suite["waived_share"] <= 0.25 and suite["checks"]["follower_margin"]["cases"] >= 10
     assert suite["places"] == len(rows) + sum(suite["left_out"].values()) and len(rows) > suite["places"] / 2
     assert suite["changes_chosen"] >= 10 and suite["changes_granted"] >= 5
 
