@@ -5,7 +5,7 @@
 
 const char lf_pilot_log_header[] =
     "episode,time,s,d,speed,acceleration,lateral_acceleration,sensed_speed,objects,command_a,command_curvature,signal,"
-    "state,reason,object,object_x,object_y,path_end_s,path_end_d,delay,lag,stated_lag\n";
+    "state,reason,object,object_x,object_y,path_end_s,path_end_d,delay,lag,stated_lag,guard\n";
 
 static const char *signal_name(int signal) {
     if (signal == LF_LEFT) return "left";
@@ -58,7 +58,8 @@ void lf_log_pilot_tick(void *context, const lf_sim_view *view, lf_box ego) {
 
     add_constraint(&row, tick);
     add_path_end(&row, tick, scale);
-    lf_text_printf(&row, ",%.4f,%.4f,%.4f\n", tick->pilot->delay, tick->lag, tick->pilot->lag);
+    lf_text_printf(&row, ",%.4f,%.4f,%.4f", tick->pilot->delay, tick->lag, tick->pilot->lag);
+    lf_text_printf(&row, ",%s\n", lf_guard_outcome_text(command->guard));
     lf_output_drain(self->log, &row);
 }
 

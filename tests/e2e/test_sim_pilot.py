@@ -65,6 +65,17 @@ def test_with_exact_sensing_the_chassis_obeys_at_once(tmp_path):
     assert np.diff(column(ticks, "sensed_speed")) / TICK == pytest.approx(column(ticks, "command_a")[:-1], abs=1e-3)
 
 
+def test_the_log_says_when_the_guard_is_lost(tmp_path):
+    """No vehicle stops from 28 m/s in 40 m."""
+    for distance, outcome in ((400, "passed"), (40, "lost")):
+        scenario = script(tmp_path, "ego,0,start,0,0,28,,,", f"leader,0,start,0,{distance},0,,,")
+        _, [ticks] = drive(tmp_path / outcome, *CAR, *scenario, "--lanes", 1)
+
+        assert list(ticks[0])[-2:] == ["stated_lag", "guard"]
+        assert ticks[5]["guard"] == outcome
+        assert {tick["guard"] for tick in ticks} <= {"passed", "changed", "lost"}
+
+
 def test_real_sensing_has_the_stated_delay_lag_noise_and_dropouts(tmp_path):
     scenario = script(tmp_path, "ego,0,start,0,0,28,,,", "leader,0,start,0,90,15,,,", "far,0,start,0,400,30,,,",
                       "behind,0,start,0,-200,5,,,")
