@@ -5,6 +5,16 @@
 
 #include <string.h>
 
+/* What the command line says. A text that it does not give is NULL. */
+typedef struct {
+    const char *model;
+    const char *idm;
+    const char *config;
+    const char *prefix;
+    const char *self_test;
+    bool as_fitted;
+} request;
+
 /* The absolute path of the folder that holds a file, or NULL. The caller frees it. */
 static char *real_folder(const char *file) {
     LF_SCOPED char *folder = lf_format("%.*s.", (int)(lf_base_name(file) - file), file);
@@ -76,38 +86,59 @@ static void summarise(const lf_driver *driver, const char *origin, const char *p
     cli_say_json(summary);
 }
 
-static int run(int argc, char **argv) {
-    bool as_fitted = false;
-    const char *idm = NULL;
-    const char *prefix = "lf";
-    const char *self_test = NULL;
-    const cli_option options[] = {
-        {"idm", "FILE", "the calibration for the fallback, an idm.json (default: textbook values)", .text = &idm},
-        CLI_AS_FITTED_OPTION(&as_fitted),
-        {"prefix", "NAME", "starts every name in the header (default lf)", .text = &prefix},
-        {"self-test", "FILE", "also write a C program that checks the header on your target", .text = &self_test},
-    };
-    cli_parse(&cli_export, options, LF_COUNT(options), argc, argv);
-
-    lf_error error;
-    if (!lf_check_prefix(prefix, &error)) cli_usage_error("%s", error.message);
-    if (self_test && strcmp(self_test, cli.output) == 0) cli_usage_error("--self-test and -o name the same file.");
-
+static bool load_model(const request *asked, lf_trained *model, lf_error *error) {
     const unsigned any_other_part = ~0U;
+    return lf_trained_load(asked->model, LF_PLANNER_PARTS, any_other_part, model, error) &&
+           lf_trained_set_driving_rules(model, asked->config, error);
+}
+
+static int export_planner(const request *asked) {
+    lf_error error;
     LF_SCOPED_TRAINED model = {0};
-    if (!lf_trained_load(cli.operands[0], LF_PLANNER_PARTS, any_other_part, &model, &error)) return cli_fail(&error);
+    if (!load_model(asked, &model, &error)) return cli_fail(&error);
 
     /* What is plausible on a road says nothing of a scale model. */
-    const double scale = model.settings.scale;
+    const bool as_fitted = asked->as_fitted || model.settings.scale != 1;
     lf_population population;
-    if (!lf_read_drivers(idm, as_fitted || scale != 1, cli_listener(), &population, &error)) return cli_fail(&error);
-    const lf_driver fallback = lf_follow_as_typical(&model, idm, &population);
-    const char *origin = lf_driver_origin(idm, &population);
+    if (!lf_read_drivers(asked->idm, as_fitted, cli_listener(), &population, &error)) return cli_fail(&error);
+    const lf_driver fallback = lf_follow_as_typical(&model, asked->idm, &population);
+    const char *origin = lf_driver_origin(asked->idm, &population);
     lf_population_free(&population);
 
-    if (!write_files(&model, &fallback, prefix, self_test, &error)) return cli_fail(&error);
-    summarise(&fallback, origin, prefix, self_test);
+    if (!write_files(&model, &fallback, asked->prefix, asked->self_test, &error)) return cli_fail(&error);
+    summarise(&fallback, origin, asked->prefix, asked->self_test);
     return EXIT_SUCCESS;
+}
+
+/* `output` may be NULL. */
+static bool spares_config(const request *asked, const char *output, lf_error *error) {
+    if (!asked->config || !output) return true;
+
+    LF_SCOPED char *folder = lf_parent_folder(output);
+    return lf_check_not_output(asked->config, folder, lf_base_name(output), error);
+}
+
+static int run(int argc, char **argv) {
+    request asked = {.prefix = "lf"};
+    const cli_option options[] = {
+        {"idm", "FILE", "the calibration for the fallback, an idm.json (default: textbook values)", .text = &asked.idm},
+        CLI_AS_FITTED_OPTION(&asked.as_fitted),
+        {"config", "FILE", "stricter driving rules: following_time, signal_lead_min, signal_lead_max",
+         .text = &asked.config},
+        {"prefix", "NAME", "starts every name in the header (default lf)", .text = &asked.prefix},
+        {"self-test", "FILE", "also write a C program that checks the header on your target", .text = &asked.self_test},
+    };
+    cli_parse(&cli_export, options, LF_COUNT(options), argc, argv);
+    asked.model = cli.operands[0];
+
+    lf_error error;
+    if (!lf_check_prefix(asked.prefix, &error)) cli_usage_error("%s", error.message);
+    if (asked.self_test && strcmp(asked.self_test, cli.output) == 0)
+        cli_usage_error("--self-test and -o name the same file.");
+    if (!spares_config(&asked, cli.output, &error) || !spares_config(&asked, asked.self_test, &error))
+        return cli_fail(&error);
+
+    return export_planner(&asked);
 }
 
 const cli_command cli_export = {

@@ -109,10 +109,7 @@ static bool load_model(const char *folder, const char *config, lf_trained *model
 
     const unsigned any_other_part = ~0U;
     if (!lf_trained_load(folder, LF_PLANNER_PARTS, any_other_part, model, error)) return false;
-    if (!lf_apply_driving_rules(config, &model->settings, error)) return false;
-
-    model->online.limits = lf_limits_of(&model->settings);
-    return true;
+    return lf_trained_set_driving_rules(model, config, error);
 }
 
 static bool load_older(const lf_assess_job *request, inputs *loaded, lf_error *error) {

@@ -24,6 +24,13 @@ void lf_trained_set_fallback(lf_trained *model, const lf_idm *plausible) {
     };
 }
 
+bool lf_trained_set_driving_rules(lf_trained *model, const char *config, lf_error *error) {
+    if (!lf_apply_driving_rules(config, &model->settings, error)) return false;
+
+    model->online.limits = lf_limits_of(&model->settings);
+    return true;
+}
+
 static void free_scaler(const lf_scaler *scaler) {
     free((void *)scaler->mean);
     free((void *)scaler->scale);

@@ -36,6 +36,8 @@ void lf_trained_free(lf_trained *model);
 /* Also sets a textbook driver of that scale as the fallback. */
 void lf_trained_set_problem(lf_trained *model, const lf_miqp_settings *settings);
 void lf_trained_set_fallback(lf_trained *model, const lf_idm *idm);
+/* Sets the rules that need no training, from a settings file. `config` may be NULL. */
+bool lf_trained_set_driving_rules(lf_trained *model, const char *config, lf_error *error);
 
 /* Checks `svm_text`, and builds `svm` and `online.svm` from it. `online.svm.inputs` must be set. */
 bool lf_trained_parse_svm(lf_trained *model, const char *origin, lf_error *error);

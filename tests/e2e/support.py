@@ -4,6 +4,7 @@ import json
 import os
 import pathlib
 import subprocess
+import tempfile
 
 import pytest
 
@@ -63,3 +64,13 @@ def compile_c(output, *arguments, compiler="gcc"):
     strict = ["-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Werror", "-O2"]
     subprocess.run([compiler, *strict, *map(str, arguments), "-lm", "-o", str(output)], check=True)
     return output
+
+
+def limits_in(header, *names):
+    """Those members of lf_limits, as a program that includes the header sees them."""
+    prints = "".join(f'printf("%g ", lf_trained_model()->limits.{name});' for name in names)
+    with tempfile.TemporaryDirectory() as folder:
+        source = pathlib.Path(folder) / "limits.c"
+        source.write_text(f'#include "{header}"\n#include <stdio.h>\nint main(void) {{ {prints} }}\n')
+        printed = subprocess.check_output([compile_c(source.with_suffix(""), source)])
+    return [float(word) for word in printed.split()]

@@ -12,7 +12,7 @@ import zlib
 
 import pytest
 
-from support import ROOT, SAMPLE_LOG, command, compile_c, contents, refused, rows_of, run, summary
+from support import ROOT, SAMPLE_LOG, command, compile_c, contents, limits_in, refused, rows_of, run, summary
 
 pytestmark = pytest.mark.plain_build
 
@@ -92,6 +92,16 @@ def test_the_header_is_what_the_single_commands_give(first, tmp_path):
     assert (folder / "planner.h").read_text().split("*/\n", 1)[1] == (tmp_path / "planner.h").read_text()
     example = ROOT / "models/pilot_example.c"
     subprocess.run(["gcc", "-std=c99", "-Wall", "-Werror", "-fsyntax-only", "-I", folder, example], check=True)
+
+
+def test_driving_rules_reach_the_header_of_an_earlier_build(built, tmp_path):
+    rules = ("following_time", "signal_lead_min", "signal_lead_max")
+    assert limits_in(built / "planner.h", *rules) == [0, 0, 0]
+
+    config = tmp_path / "rules.conf"
+    config.write_text("following_time = 1.5\nsignal_lead_min = 3\nsignal_lead_max = 5\n")
+    assert "assessment" in made(SAMPLE_LOG, "-o", built, *SMALL, "--config", config)
+    assert limits_in(built / "planner.h", *rules) == [1.5, 3, 5]
 
 
 def test_the_verdict_is_everywhere(first):

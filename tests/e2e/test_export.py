@@ -5,7 +5,7 @@ import subprocess
 import numpy as np
 import pytest
 
-from support import DEFAULT_MODEL, ROOT, SAMPLE_LOG, compile_c, refused, run, summary
+from support import DEFAULT_MODEL, ROOT, SAMPLE_LOG, compile_c, limits_in, refused, run, summary
 
 
 @pytest.fixture(scope="module")
@@ -70,6 +70,21 @@ def test_two_planners_in_two_source_files(tmp_path):
 @pytest.mark.parametrize("prefix", ["2fast", "my-car", "a b", "_Reserved", "int", "x*/"])
 def test_bad_prefix(tmp_path, prefix):
     refused("export", DEFAULT_MODEL, "-o", tmp_path / "p.h", "--prefix", prefix, says=[prefix, "identifier"], status=2)
+
+
+def test_driving_rules_reach_the_header(tmp_path):
+    config = tmp_path / "rules.conf"
+    config.write_text("following_time = 1.5\nsignal_lead_min = 3\nsignal_lead_max = 5\n")
+    header = tmp_path / "planner.h"
+    run("export", ROOT / "models/car", "--config", config, "-o", header, "--self-test", tmp_path / "self_test.c")
+
+    assert limits_in(header, "following_time", "signal_lead_min", "signal_lead_max") == [1.5, 3, 5]
+    assert "following_time=1.5" in header.read_text()
+    assert subprocess.run([compile_c(tmp_path / "test", tmp_path / "self_test.c")]).returncode == 0
+
+    refused("export", ROOT / "models/car", "--config", config, "-o", config, says="would be overwritten")
+    config.write_text("car_length = 7\n")
+    refused("export", ROOT / "models/car", "--config", config, "-o", header, says=["car_length", "trained with"])
 
 
 def test_log_to_lane_change(tmp_path, model):
