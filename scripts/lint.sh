@@ -51,6 +51,7 @@ fi
 
 echo "clang-tidy"
 "$build/laneforge" export models/default -o "$build/planner.h" --quiet
+"$build/laneforge" export --guard-only -o "$build/guard.h" --quiet
 # The analyser's default depth is too slow for CI.
 printf '%s\n' "${files[@]}" |
     xargs -P "$(nproc)" -I {} clang-tidy --quiet {} "$@" -Iinclude -isystem "$build" \

@@ -30,7 +30,7 @@ static void begin_member(writer out, const char *name) {
 }
 
 static void add_array(writer out, const char *name, const char *suffix, const float *values, size_t count) {
-    if (count == 0) {
+    if (!values || count == 0) {
         lf_text_add(out.members, "0");
         return;
     }
@@ -91,7 +91,7 @@ static void add_svm(writer out, const lf_svm *svm) {
 void lf_add_constants(lf_text *source, const lf_model *model) {
     LF_SCOPED_TEXT members = {0};
     const writer out = {.arrays = source, .members = &members};
-    lf_text_add(source, "\n/* The trained constants. Only a source file that calls this gets a copy of them. */\n"
+    lf_text_add(source, "\n/* The model's constants. Only a source file that calls this gets a copy of them. */\n"
                         "LF_FUNCTION const lf_model *lf_trained_model(void) {\n");
 
     /* In the order of lf_model's members. */

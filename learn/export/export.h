@@ -7,6 +7,8 @@
 bool lf_check_prefix(const char *prefix, lf_error *error);
 /* `fallback` is the driver that lf_trained_set_fallback was given. */
 void lf_export_header(const lf_trained *model, const lf_driver *fallback, const char *prefix, lf_text *header);
+/* The guard alone, with a model that holds only these limits. */
+void lf_export_guard(const lf_limits *limits, const char *prefix, lf_text *header);
 
 #define LF_VERDICT_OPENING "/* Assessment: "
 /* Appends the comment that goes above an assessed header. `lines` must hold no user's text, which could end it. */
@@ -21,7 +23,11 @@ extern const char lf_guard_source[];
 extern const char lf_planner_source[]; /* the rest of the runtime */
 extern const char lf_self_test_source[];
 
-/* Appends the definition of lf_trained_model. */
+typedef enum { LF_PLANNER_HEADER, LF_GUARD_HEADER } lf_header_kind;
+/* Ends the opening comment with the licence, and opens the include guard, which the caller closes with #endif. */
+void lf_add_preamble(lf_text *source, lf_header_kind kind);
+
+/* Appends the definition of lf_trained_model. The model may lack any of its arrays. */
 void lf_add_constants(lf_text *source, const lf_model *model);
 
 /* Appends C source without its local includes and licence tags, with lf_ and LF_ replaced by the prefix. */

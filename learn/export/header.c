@@ -23,28 +23,6 @@ static const char introduction[] =
     " *     lf_command command = lf_step(&planner, &scene, 0.1F);     in every cycle\n"
     " *\n";
 
-static const char licence[] =
-    " * Permission is hereby granted, free of charge, to any person obtaining a copy of this software and\n"
-    " * associated documentation files (the \"Software\"), to deal in the Software without restriction, including\n"
-    " * without limitation the rights to use, copy, modify, merge, publish, distribute, sublicense, and/or sell\n"
-    " * copies of the Software, and to permit persons to whom the Software is furnished to do so.\n"
-    " *\n"
-    " * THE SOFTWARE IS PROVIDED \"AS IS\", WITHOUT WARRANTY OF ANY KIND, EXPRESS OR IMPLIED, INCLUDING BUT NOT\n"
-    " * LIMITED TO THE WARRANTIES OF MERCHANTABILITY, FITNESS FOR A PARTICULAR PURPOSE AND NONINFRINGEMENT. IN NO\n"
-    " * EVENT SHALL THE AUTHORS OR COPYRIGHT HOLDERS BE LIABLE FOR ANY CLAIM, DAMAGES OR OTHER LIABILITY, WHETHER\n"
-    " * IN AN ACTION OF CONTRACT, TORT OR OTHERWISE, ARISING FROM, OUT OF OR IN CONNECTION WITH THE SOFTWARE OR\n"
-    " * THE USE OR OTHER DEALINGS IN THE SOFTWARE.\n"
-    " */\n";
-
-static const char preamble[] = "#ifndef LF_EXPORTED_PLANNER_H\n"
-                               "#define LF_EXPORTED_PLANNER_H\n"
-                               "\n"
-                               "#ifdef __GNUC__\n"
-                               "#define LF_FUNCTION __attribute__((unused)) static inline\n"
-                               "#else\n"
-                               "#define LF_FUNCTION static inline\n"
-                               "#endif\n";
-
 static const json_t *held_out(const lf_trained *model, int part, const char *member) {
     return json_object_get(json_object_get(model->records[part], "held_out"), member);
 }
@@ -168,9 +146,8 @@ void lf_export_header(const lf_trained *model, const lf_driver *fallback, const 
     describe_inputs(&model->online, &source);
     describe_fallback(&model->online, fallback, &source);
     describe_settings(&model->settings, &source);
-    lf_text_add(&source, licence);
 
-    lf_text_add(&source, preamble);
+    lf_add_preamble(&source, LF_PLANNER_HEADER);
     define_sizes(&model->online, &source);
     lf_text_add(&source, lf_guard_source);
     lf_text_add(&source, lf_planner_source);

@@ -19,3 +19,11 @@ def test_header_fits_and_passes_on_a_cortex_m4f(tmp_path, name):
     flash_with_test, _, _ = build_and_run(tmp_path, tmp_path / "self_test.c")
     print(f"  the self-test adds {flash_with_test - whole_flash}")
     assert flash_with_test - whole_flash <= 32000
+
+
+@pytest.mark.parametrize("preset", DEPLOYED)
+def test_the_guard_alone_fits_on_a_cortex_m4f(tmp_path, preset):
+    run("export", "--guard-only", "--preset", preset, "-o", tmp_path / "guard.h")
+    flash, ram, _ = build_and_run(tmp_path, SOURCES / "cortex_m4_guard.c")
+    print(f"\n{preset}: the guard takes {flash} bytes of flash with libm, and {ram} of RAM and stack")
+    assert flash < 24000
