@@ -1,14 +1,10 @@
 /* Loaded models, and the pilot that drives with one. */
 #include "api/guest.h"
 #include "api/job.h"
+#include "api/live_input.h"
 #include "core/base/memory.h"
 #include "core/following/idm_file.h"
 #include "runtime/pilot.h"
-
-#include <limits.h>
-
-enum { OBJECT_ID, OBJECT_X, OBJECT_Y, OBJECT_VX, OBJECT_VY, OBJECT_LENGTH, OBJECT_WIDTH, OBJECT_VALUES };
-enum { MAX_OBJECTS = 1 << 20 };
 
 struct lf_live_pilot {
     lf_pilot pilot;
@@ -52,15 +48,11 @@ static bool start(lf_pilot *pilot, const lf_loaded_model *model, const char *tex
                   lf_error *error) {
     if (!model) return LF_FAIL(error, "the model is NULL. Load one with lf_loaded_model_create.");
 
-    double delay = 0;
-    double lag = 0;
-    double max_braking = NAN;
+    lf_live_settings settings = lf_live_settings_unset();
     const char *idm = NULL;
     bool as_fitted = false;
     const lf_option options[] = {
-        {"delay", .number = &delay, .max = 1},
-        {"lag", .number = &lag, .max = 1},
-        {"max_braking", .number = &max_braking, .min = 0.01, .max = 20},
+        LF_LIVE_OPTIONS(&settings),
         {"idm", .text = &idm},
         {"as_fitted", .flag = &as_fitted},
     };
@@ -72,9 +64,10 @@ static bool start(lf_pilot *pilot, const lf_loaded_model *model, const char *tex
     if (idm && !follow_like(idm, as_fitted, &own, warnings, error)) return false;
 
     lf_pilot_init(pilot, &own.online);
-    pilot->delay = (float)delay;
-    pilot->lag = (float)lag;
-    if (!isnan(max_braking)) pilot->max_braking = (float)max_braking;
+    pilot->delay = (float)settings.delay;
+    pilot->lag = (float)settings.lag;
+    if (!isnan(settings.max_braking)) pilot->max_braking = (float)settings.max_braking;
+    if (!isnan(settings.sensing_range)) pilot->sensing_range = (float)settings.sensing_range;
     return true;
 }
 
@@ -98,52 +91,6 @@ lf_live_pilot *lf_live_pilot_create(const lf_loaded_model *model, const char *op
 
 void lf_live_pilot_destroy(lf_live_pilot *pilot) { free(pilot); }
 
-static bool check_input(const lf_live_input *input, lf_error *error) {
-    if (input->wish < LF_WISH_KEEP || input->wish > LF_WISH_AUTO)
-        return LF_FAIL(error, "the wish is %d. Give 0 (keep), 1 (left), 2 (right) or 3 (auto).", input->wish);
-    if (input->object_count > MAX_OBJECTS || (input->object_count && !input->objects))
-        return LF_FAIL(error, "the objects are NULL, or more than %d.", MAX_OBJECTS);
-
-    for (size_t i = 0; i < input->object_count; i++) {
-        const double id = input->objects[i * OBJECT_VALUES + OBJECT_ID];
-        if (id != floor(id) || id < INT_MIN || id > INT_MAX)
-            return LF_FAIL(error, "object %zu: its id is %g. Give a whole number that fits an int.", i, id);
-    }
-    return true;
-}
-
-static lf_object object_of(const double *values) {
-    return (lf_object){
-        .id = (int)values[OBJECT_ID],
-        .x = (float)values[OBJECT_X],
-        .y = (float)values[OBJECT_Y],
-        .vx = (float)values[OBJECT_VX],
-        .vy = (float)values[OBJECT_VY],
-        .length = (float)values[OBJECT_LENGTH],
-        .width = (float)values[OBJECT_WIDTH],
-    };
-}
-
-static lf_pilot_command step(lf_pilot *pilot, const lf_live_input *input, double dt) {
-    LF_SCOPED lf_object *objects = lf_alloc(input->object_count + 1, sizeof *objects);
-    for (size_t i = 0; i < input->object_count; i++) objects[i] = object_of(&input->objects[i * OBJECT_VALUES]);
-
-    const lf_pilot_input narrowed = {
-        .v = (float)input->v,
-        .set_speed = (float)input->set_speed,
-        .y = (float)input->y,
-        .theta = (float)input->theta,
-        .curvature = (float)input->curvature,
-        .lane_width = (float)input->lane_width,
-        .lanes_left = input->lanes_left,
-        .lanes_right = input->lanes_right,
-        .wish = (lf_wish)input->wish,
-        .object_count = (int)input->object_count,
-        .objects = objects,
-    };
-    return lf_pilot_step(pilot, &narrowed, (float)dt);
-}
-
 static void describe(const lf_pilot *pilot, lf_pilot_command given, lf_live_command *command) {
     *command = (lf_live_command){
         .a = given.a,
@@ -164,16 +111,30 @@ static void describe(const lf_pilot *pilot, lf_pilot_command given, lf_live_comm
     }
 }
 
-bool lf_live_pilot_step(lf_live_pilot *pilot, const lf_live_input *input, double dt, lf_live_command *command,
-                        lf_message *message) {
+bool lf_live_pilot_drive(lf_live_pilot *pilot, const lf_live_input *input, const lf_live_road_ahead *ahead, double dt,
+                         lf_live_command *command, const char **guard, lf_message *message) {
     LF_GUEST_SCOPE;
     lf_error error;
     if (!pilot || !input || !command) {
         lf_set_error(&error, "the pilot, its input or its command is NULL.");
         return lf_guest_refuse(message, &error);
     }
-    if (!check_input(input, &error)) return lf_guest_refuse(message, &error);
 
-    describe(&pilot->pilot, step(&pilot->pilot, input, dt), command);
+    LF_SCOPED_CYCLE cycle = {0};
+    if (!lf_live_cycle_read(input, ahead, &cycle, &error)) return lf_guest_refuse(message, &error);
+
+    const lf_pilot_command given = lf_pilot_drive(&pilot->pilot, &cycle.input, &cycle.ahead, (float)dt);
+    describe(&pilot->pilot, given, command);
+    if (guard) *guard = lf_guard_outcome_text(given.guard);
     return true;
+}
+
+bool lf_live_pilot_step(lf_live_pilot *pilot, const lf_live_input *input, double dt, lf_live_command *command,
+                        lf_message *message) {
+    return lf_live_pilot_drive(pilot, input, NULL, dt, command, NULL, message);
+}
+
+void lf_live_pilot_set_sensing_range(lf_live_pilot *pilot, double range) {
+    LF_GUEST_SCOPE;
+    if (pilot) pilot->pilot.sensing_range = (float)range;
 }

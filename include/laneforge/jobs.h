@@ -1,5 +1,5 @@
-/* liblaneforge: the commands' work in memory, and the pilot, for bindings such as the Python module. SI units.
- * A handle serves one thread at a time, except where it says otherwise. `message` may be NULL.
+/* liblaneforge: the commands' work in memory, the pilot and the guard, for bindings such as the Python module.
+ * SI units. A handle serves one thread at a time, except where it says otherwise. `message` may be NULL.
  * SPDX-License-Identifier: GPL-3.0-or-later */
 #ifndef LANEFORGE_JOBS_H
 #define LANEFORGE_JOBS_H
@@ -63,13 +63,50 @@ typedef struct {
     double path[51][6]; /* x, y, v, theta, a, omega */
 } lf_live_command;
 
-/* Borrows the model. `options` is NULL or a JSON object with any of delay, lag, max_braking, idm and as_fitted.
- * NULL on failure. After a success, the message is empty or holds warnings, one a line. */
+/* What a map knows. Each distance is in m from the vehicle's centre, and 0 means none. */
+typedef struct {
+    double ends_right; /* where the lane to the right ends */
+    double ends_here;
+    double ends_left;
+    double change_by; /* the route needs changes_to_go lane changes within this distance */
+    int changes_to_go; /* positive to the left */
+    double bend_at; /* where the tightest curvature ahead is reached */
+    double bend_curvature; /* 1/m */
+} lf_live_road_ahead;
+
+/* Borrows the model. `options` is NULL or a JSON object with any of delay, lag, max_braking, sensing_range, idm and
+ * as_fitted. NULL on failure. After a success, the message is empty or holds warnings, one a line. */
 lf_live_pilot *lf_live_pilot_create(const lf_loaded_model *model, const char *options, lf_message *message);
 void lf_live_pilot_destroy(lf_live_pilot *pilot);
 /* Fails only for a wrong call. An impossible measurement gives a command with the reason "bad_input". */
 bool lf_live_pilot_step(lf_live_pilot *pilot, const lf_live_input *input, double dt, lf_live_command *command,
                         lf_message *message);
+/* The same, with the road ahead. `*guard` gets the static text "passed", "changed" or "lost". Both may be NULL. */
+bool lf_live_pilot_drive(lf_live_pilot *pilot, const lf_live_input *input, const lf_live_road_ahead *ahead, double dt,
+                         lf_live_command *command, const char **guard, lf_message *message);
+/* In m, from the next cycle on. An impossible range counts as an impossible measurement. */
+void lf_live_pilot_set_sensing_range(lf_live_pilot *pilot, double range);
+
+/* The guard alone, behind the caller's own planner, as in the header of `export --guard-only`. */
+typedef struct lf_live_guard lf_live_guard;
+
+typedef struct {
+    double a;
+    double omega;
+    const char *guard; /* static: "passed", "changed" or "lost" */
+    bool has_object; /* whether a vehicle made the guard step in */
+    int object_id;
+} lf_live_guard_command;
+
+/* Copies the model's limits. `options` is NULL or a JSON object with any of delay, lag, max_braking and sensing_range.
+ * If `model` is NULL, the options preset ("car" by default) and config give the limits. NULL on failure. */
+lf_live_guard *lf_live_guard_create(const lf_loaded_model *model, const char *options, lf_message *message);
+void lf_live_guard_destroy(lf_live_guard *guard);
+/* Gives the command to send in place of `a` and `omega`. `ahead` may be NULL. Fails only for a wrong call. */
+bool lf_live_guard_filter(lf_live_guard *guard, const lf_live_input *input, const lf_live_road_ahead *ahead, double a,
+                          double omega, double dt, lf_live_guard_command *command, lf_message *message);
+/* As the pilot's. */
+void lf_live_guard_set_sensing_range(lf_live_guard *guard, double range);
 
 #ifdef __cplusplus
 }

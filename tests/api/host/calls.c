@@ -104,6 +104,42 @@ static void drive(const lf_loaded_model *model) {
     lf_live_pilot_destroy(pilot);
 }
 
+static void drive_into_fog(const lf_loaded_model *model) {
+    lf_live_pilot *pilot = lf_live_pilot_create(model, "{\"sensing_range\": 200.5}", &message);
+    const lf_live_input input = {.v = 20, .set_speed = 20};
+    const lf_live_road_ahead ahead = {.ends_here = 2000};
+    lf_live_command command = {0};
+    const char *guard = "";
+    EXPECT(lf_live_pilot_drive(pilot, &input, &ahead, 0.125, &command, &guard, &message));
+    EXPECT(strcmp(guard, "passed") == 0);
+
+    lf_live_pilot_set_sensing_range(pilot, 10.1);
+    EXPECT(lf_live_pilot_drive(pilot, &input, &ahead, 0.125, &command, &guard, &message));
+    EXPECT(strcmp(guard, "lost") == 0 && command.a < 0);
+    note(&command.a, sizeof command.a);
+    lf_live_pilot_destroy(pilot);
+}
+
+/* `model` may be NULL. */
+static void guard_a_planner(const lf_loaded_model *model) {
+    lf_live_guard *guard = lf_live_guard_create(model, "{\"delay\": 0.25}", &message);
+    const lf_live_input input = {.v = 20};
+    lf_live_guard_command safe = {.guard = ""};
+    EXPECT(lf_live_guard_filter(guard, &input, NULL, 0.5, 0, 0.125, &safe, &message));
+    EXPECT(strcmp(safe.guard, "passed") == 0 && safe.a == 0.5);
+
+    const lf_live_road_ahead dead_end = {.ends_here = 15};
+    EXPECT(lf_live_guard_filter(guard, &input, &dead_end, 0.5, 0, 0.125, &safe, &message) && safe.a < 0);
+    note(&safe.a, sizeof safe.a);
+
+    lf_live_guard_set_sensing_range(guard, 10.1);
+    EXPECT(lf_live_guard_filter(guard, &input, NULL, 0.5, 0, 0.125, &safe, &message));
+    EXPECT(strcmp(safe.guard, "lost") == 0 && safe.a < 0);
+    lf_live_guard_destroy(guard);
+
+    EXPECT(!lf_live_guard_create(model, "{\"lag\": 2.5}", &message) && says("2.5"));
+}
+
 static void pass_nothing(void) {
     EXPECT(!lf_fit_idm(SAMPLES, NULL, NULL, NULL, NULL, NULL, NULL));
     EXPECT(!lf_lane_solver_create(NULL, NULL, NULL) && !lf_lane_solver_solve(NULL, NULL, NULL, NULL));
@@ -112,12 +148,17 @@ static void pass_nothing(void) {
     EXPECT(!lf_job_calibrate(NULL, NULL, 1, NULL) && !lf_job_write(NULL, NULL, NULL));
     EXPECT(!lf_job_fit(NULL, SAMPLES, NULL, NULL, NULL, NULL, NULL));
     EXPECT(!lf_live_pilot_create(NULL, NULL, NULL) && !lf_live_pilot_step(NULL, NULL, 0, NULL, NULL));
+    EXPECT(!lf_live_pilot_drive(NULL, NULL, NULL, 0, NULL, NULL, NULL));
+    EXPECT(!lf_live_guard_create(NULL, "[", NULL) && !lf_live_guard_filter(NULL, NULL, NULL, 0, 0, 0, NULL, NULL));
 
     lf_lane_solver_destroy(NULL);
     lf_loaded_model_destroy(NULL);
     lf_job_cancel(NULL);
     lf_job_destroy(NULL);
+    lf_live_pilot_set_sensing_range(NULL, 0);
     lf_live_pilot_destroy(NULL);
+    lf_live_guard_set_sensing_range(NULL, 0);
+    lf_live_guard_destroy(NULL);
 }
 
 uint64_t call_everything(const input_files *files) {
@@ -132,6 +173,9 @@ uint64_t call_everything(const input_files *files) {
     EXPECT(model);
     run_jobs(files, model);
     drive(model);
+    drive_into_fog(model);
+    guard_a_planner(model);
+    guard_a_planner(NULL);
     lf_loaded_model_destroy(model);
     return hash;
 }
