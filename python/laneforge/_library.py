@@ -57,6 +57,23 @@ class LiveCommand(ctypes.Structure):
     ]
 
 
+class LiveRoadAhead(ctypes.Structure):
+    _fields_ = [
+        *((name, c_double) for name in ("ends_right", "ends_here", "ends_left", "change_by")),
+        ("changes_to_go", c_int),
+        *((name, c_double) for name in ("bend_at", "bend_curvature")),
+    ]
+
+
+class LiveGuardCommand(ctypes.Structure):
+    _fields_ = [
+        *((name, c_double) for name in ("a", "omega")),
+        ("guard", c_char_p),
+        ("has_object", c_bool),
+        ("object_id", c_int),
+    ]
+
+
 # The result's type, and then the arguments'.
 SIGNATURES: dict[str, list[Any]] = {
     "lf_version": [c_char_p],
@@ -73,7 +90,14 @@ SIGNATURES: dict[str, list[Any]] = {
     "lf_job_result": [c_void_p, c_void_p, c_char_p, POINTER(c_size_t)],
     "lf_live_pilot_create": [c_void_p, c_void_p, c_char_p, POINTER(Message)],
     "lf_live_pilot_destroy": [None, c_void_p],
-    "lf_live_pilot_step": [c_bool, c_void_p, POINTER(LiveInput), c_double, POINTER(LiveCommand), POINTER(Message)],
+    "lf_live_pilot_drive": [c_bool, c_void_p, POINTER(LiveInput), POINTER(LiveRoadAhead), c_double,
+                            POINTER(LiveCommand), POINTER(c_char_p), POINTER(Message)],
+    "lf_live_pilot_set_sensing_range": [None, c_void_p, c_double],
+    "lf_live_guard_create": [c_void_p, c_void_p, c_char_p, POINTER(Message)],
+    "lf_live_guard_destroy": [None, c_void_p],
+    "lf_live_guard_filter": [c_bool, c_void_p, POINTER(LiveInput), POINTER(LiveRoadAhead), c_double, c_double, c_double,
+                             POINTER(LiveGuardCommand), POINTER(Message)],
+    "lf_live_guard_set_sensing_range": [None, c_void_p, c_double],
 }
 
 

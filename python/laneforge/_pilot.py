@@ -1,7 +1,6 @@
 """The pilot: one call in each cycle takes what a perception stack gives, and returns what a chassis takes."""
 
-import enum
-import operator
+import ctypes
 import threading
 import weakref
 from collections.abc import Hashable, Mapping
@@ -11,23 +10,9 @@ from typing import Any, Optional, Union
 import numpy as np
 from numpy.typing import NDArray
 
+from ._input import Numbering, Wish, object_table, read_ahead, read_lanes, read_number, read_wish
 from ._library import PATH_SHAPE, Error, FilePath, LiveCommand, LiveInput, Message, call, encode_options, library, warn
 from ._scenarios import Model
-from ._tables import numbers
-
-OBJECT_FIELDS = ("id", "x", "y", "vx", "vy", "length", "width")
-OPTIONAL_FIELDS = {"vy": 0.0, "length": 0.0, "width": 0.0}
-REMEMBERED_IDS = 4096  # beyond those of the current cycle; far more than the pilot tracks
-INT_LIMIT = 2**31
-
-
-class Wish(enum.IntEnum):
-    """Hold LEFT or RIGHT until about the time that the centre crosses the line. AUTO lets the pilot choose."""
-
-    KEEP = 0
-    LEFT = 1
-    RIGHT = 2
-    AUTO = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,55 +27,7 @@ class Command:
     reason: str  # such as "free_road", "following", "no_gap" or "bad_input"
     object_id: Optional[Hashable]  # of the vehicle that constrains the command, or None
     path: NDArray[np.float64] = field(repr=False)  # the plan: up to 51 rows of x, y, v, theta, a, omega
-
-
-def read_wish(wish: Union[Wish, str, int]) -> Wish:
-    try:
-        return Wish[wish.upper()] if isinstance(wish, str) else Wish(wish)
-    except (KeyError, ValueError):
-        raise Error(f"the wish is {wish!r}. Give 'keep', 'left', 'right' or 'auto'.") from None
-
-
-def read_lanes(count: int) -> int:
-    """ctypes would wrap a large number round."""
-    return max(-1, min(operator.index(count), INT_LIMIT - 1))
-
-
-def read_object(item: Any) -> list[Any]:
-    if isinstance(item, Mapping):
-        full = {**OPTIONAL_FIELDS, **item}
-        if full.keys() == set(OBJECT_FIELDS):
-            return [full[name] for name in OBJECT_FIELDS]
-    elif hasattr(item, "__len__") and len(item) == len(OBJECT_FIELDS):
-        return list(item)
-    raise Error(f"an object is {item!r}. Give {', '.join(OBJECT_FIELDS)}; a dict may leave out the last three.")
-
-
-class Numbering:
-    """The library knows objects by ints. This lends one to any other id, such as a name."""
-
-    def __init__(self) -> None:
-        self.numbers: dict[Hashable, int] = {}  # the least recently seen first
-        self.next = -INT_LIMIT
-
-    def number(self, name: Any) -> int:
-        if name is None or name != name:
-            raise Error("an object has no id. Give each one that stays the same from cycle to cycle.")
-        if isinstance(name, (int, float, np.number)) and -INT_LIMIT // 2 <= name < INT_LIMIT and name == int(name):
-            return int(name)
-
-        if name not in self.numbers:
-            self.numbers[name] = self.next
-            self.next += 1
-        self.numbers[name] = self.numbers.pop(name)
-        return self.numbers[name]
-
-    def name(self, number: int) -> Hashable:
-        return next((name for name, lent in reversed(self.numbers.items()) if lent == number), number)
-
-    def keep_latest(self, count: int) -> None:
-        while len(self.numbers) > count:
-            del self.numbers[next(iter(self.numbers))]
+    guard: str = "passed"  # or the guard "changed" the pilot's own command, or is "lost"
 
 
 class Pilot:
@@ -101,15 +38,19 @@ class Pilot:
     lag: s, the actuators' time constant; 0 to 1.
     idm: an idm.json, or its folder, whose driver it follows like. `as_fitted` takes even an implausible one.
     max_braking: m/s², positive; by default the model's emergency braking.
+    sensing_range: m ahead, to a vehicle's centre; by default 150 at full scale.
     """
 
     def __init__(self, model: Union[Model, FilePath], delay: float = 0.2, lag: float = 0.25, *,
-                 idm: Optional[FilePath] = None, as_fitted: bool = False, max_braking: Optional[float] = None) -> None:
+                 idm: Optional[FilePath] = None, as_fitted: bool = False, max_braking: Optional[float] = None,
+                 sensing_range: Optional[float] = None) -> None:
         self._model = model if isinstance(model, Model) else Model(model)
+        self._sensing_range = sensing_range
         self._ids = Numbering()
         self._lock = threading.Lock()
 
-        options = {"delay": delay, "lag": lag, "idm": idm, "as_fitted": as_fitted, "max_braking": max_braking}
+        options = {"delay": delay, "lag": lag, "idm": idm, "as_fitted": as_fitted, "max_braking": max_braking,
+                   "sensing_range": sensing_range}
         message = Message()
         self._handle = library.lf_live_pilot_create(self._model._handle, encode_options(options), message)
         if not self._handle:
@@ -121,9 +62,21 @@ class Pilot:
     def model(self) -> Model:
         return self._model
 
+    @property
+    def sensing_range(self) -> Optional[float]:
+        """m ahead, or None while it is the default. Set it before any cycle, as in fog."""
+        return self._sensing_range
+
+    @sensing_range.setter
+    def sensing_range(self, distance: float) -> None:
+        with self._lock:
+            self._sensing_range = read_number(distance, "sensing_range")
+            library.lf_live_pilot_set_sensing_range(self._handle, self._sensing_range)
+
     def step(self, *, dt: float, v: float, set_speed: float, y: float = 0.0, theta: float = 0.0, curvature: float = 0.0,
              lane_width: float = 0.0, lanes_left: int = 0, lanes_right: int = 0,
-             wish: Union[Wish, str, int] = Wish.KEEP, objects: Any = ()) -> Command:
+             wish: Union[Wish, str, int] = Wish.KEEP, objects: Any = (),
+             ahead: Optional[Mapping[str, float]] = None) -> Command:
         """One cycle. x runs along the road and y across it; left is positive.
 
         dt: s since the last step, up to 0.5.
@@ -134,32 +87,25 @@ class Pilot:
         wish: "keep", "left", "right", "auto", or a Wish.
         objects: dicts, tuples, a pandas table or an (n, 7) array of id, x, y, vx, vy, length, width. An id is a number
             or a name. Positions are centre to centre, speeds are over the ground, and a size of 0 means a usual one.
+        ahead: what a map knows, as a dict. Distances are in m from the vehicle's centre; 0 or absent means none.
+            ends_right, ends_here, ends_left: where each of these lanes ends.
+            changes_to_go, change_by: the lane changes that the route needs, and within what distance.
+            bend_curvature, bend_at: the tightest curvature ahead, and where it is reached.
 
         An impossible measurement raises nothing: the pilot drives on what it remembers, with the reason "bad_input".
         """
         with self._lock:
-            table = self._object_table(objects)
+            table = object_table(objects, self._ids)
             given = LiveInput(v, set_speed, y, theta, curvature, lane_width, read_lanes(lanes_left),
                               read_lanes(lanes_right), read_wish(wish), len(table), table.ctypes.data)
             out = LiveCommand()
-            call(library.lf_live_pilot_step, self._handle, given, float(dt), out)
+            guard = ctypes.c_char_p()
+            call(library.lf_live_pilot_drive, self._handle, given, read_ahead(ahead), float(dt), out, guard)
             object_id = self._ids.name(out.object_id) if out.has_object else None
 
         path = np.frombuffer(out.path).reshape(PATH_SHAPE)[:out.waypoint_count]
         return Command(out.a, out.omega, out.curvature, out.signal, out.state.decode(), out.reason.decode(), object_id,
-                       path)
-
-    def _object_table(self, objects: Any) -> NDArray[np.float64]:
-        items = objects.to_dict("records") if hasattr(objects, "columns") else objects
-        rows = [read_object(item) for item in items]
-        for row in rows:
-            row[0] = self._ids.number(row[0])
-
-        self._ids.keep_latest(REMEMBERED_IDS + len(rows))
-        table = numbers(rows, "objects")
-        if table.size != len(rows) * len(OBJECT_FIELDS):
-            raise Error("each field of an object must be one number.")
-        return table
+                       path, ctypes.string_at(guard).decode())
 
     def __reduce__(self) -> tuple[Any, ...]:
         raise TypeError("a Pilot cannot be copied or pickled. Make another.")

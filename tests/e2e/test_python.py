@@ -167,6 +167,14 @@ def test_any_id_keeps_its_row(lf):
     (lambda lf: lf.Pilot(CAR, delay=200), "'delay' must be a number from 0 to 1"),
     (lambda lf: lf.Pilot(CAR).step(dt=0.1, v=1, set_speed=1, wish="up"), "the wish"),
     (lambda lf: lf.Pilot(CAR).step(dt=0.1, v=1, set_speed=1, objects=[{"id": 1, "x": 9, "y": 0, "v": 3}]), "vx"),
+    (lambda lf: lf.Pilot(CAR).step(dt=0.1, v=1, set_speed=1, ahead={"ends": 50}), "any of ends_right"),
+    (lambda lf: lf.Pilot(CAR).step(dt=0.1, v=1, set_speed=1, ahead={"changes_to_go": 0.5}), "whole number"),
+    (lambda lf: lf.Pilot(CAR, sensing_range=-1), "'sensing_range' must be a number from 0"),
+    (lambda lf: lf.Guard(CAR, preset="truck"), "the model and the option 'preset'"),
+    (lambda lf: lf.Guard(preset="van"), "one of default, paper, car"),
+    (lambda lf: lf.Guard(config="nowhere.conf"), "nowhere.conf"),
+    (lambda lf: lf.Guard().filter(a=None, omega=0, dt=0.1, v=1), "a is None"),
+    (lambda lf: setattr(lf.Guard(), "sensing_range", "far"), "sensing_range is 'far'"),
 ])
 def test_bad_input_raises(lf, call, says):
     with pytest.raises(lf.Error, match=says):
@@ -208,6 +216,76 @@ def test_the_pilot_is_the_exported_one(lf, logs, tmp_path):
         np.testing.assert_allclose([(c.a, c.omega, c.curvature, c.signal, c.path[-1, 1]) for c in commands], expected,
                                    atol=1e-4)
         assert (commands[0].object_id, commands[-1].state) == (name, "changing")
+
+
+def test_the_pilot_heeds_the_road_ahead_and_its_range(lf):
+    def last_command(pilot, ahead=None):
+        return [pilot.step(dt=0.1, v=25, set_speed=25, lanes_left=1, lanes_right=1, wish="keep", ahead=ahead)
+                for _ in range(5)][-1]
+
+    free = last_command(lf.Pilot(CAR))
+    assert free.guard == "passed" and free.a > -0.1
+    assert last_command(lf.Pilot(CAR), {"ends_left": 60, "ends_right": 60}).a > -0.1
+    assert last_command(lf.Pilot(CAR), {"ends_here": 60}).a < -0.5
+    assert last_command(lf.Pilot(CAR), {"bend_at": 60, "bend_curvature": 0.02}).a < -0.5
+    assert last_command(lf.Pilot(CAR, sensing_range=60)).a < -0.5
+
+    pilot = lf.Pilot(CAR)
+    pilot.sensing_range = 15
+    assert (pilot.sensing_range, last_command(pilot).guard) == (15, "lost")
+
+
+GUARDED = r"""
+#include "guard.h"
+#include <stdio.h>
+int main(void) {
+    static lf_guard guard;
+    lf_guard_init(&guard, lf_trained_model());
+    guard.delay = 0.125F;
+    guard.lag = 0.25F;
+    guard.max_braking = 5;
+    for (int k = 0; k < 60; k++) {
+        const lf_object slow = {7, 140 - 1.875F * (float)k, 0.25F, 5, 0, 9, 2.5F};
+        const lf_pilot_input input = {20, 0, 0.125F, 0, 0.0005F, 3.5F, 1, 0, LF_WISH_KEEP, 1, &slow};
+        const lf_road_ahead ahead = {0, k == 5 ? 30 : 0, 0, 0, 0, 0, 0};
+        guard.sensing_range = k == 10 ? 30 : 150;
+        const lf_guard_command safe = lf_guard_filter(&guard, &input, &ahead, 0.1F, 0.01F, 0.125F);
+        printf("%.9g %.9g %s\n", safe.a, safe.omega, lf_guard_outcome_text(safe.guard));
+    }
+}
+"""
+
+
+def test_the_guard_is_the_exported_one(lf, tmp_path):
+    config = tmp_path / "bus.conf"
+    config.write_text("car_length = 13.5\n")
+    (tmp_path / "guarded.c").write_text(GUARDED)
+
+    for arguments, options in ((["--preset", "truck", "--config", config], {"preset": "truck", "config": config}),
+                               ([CAR], {"model": CAR}), ([], {})):
+        run("export", "--guard-only", *arguments, "-o", tmp_path / "guard.h")
+        program = compile_c(tmp_path / "guarded", "-std=c99", tmp_path / "guarded.c", "-w", "-O0")
+        expected = [line.split() for line in subprocess.check_output([program], text=True).splitlines()]
+
+        guard = lf.Guard(delay=0.125, max_braking=5, **options)
+        gc.collect()
+        for k, (a, omega, outcome) in enumerate(expected):
+            guard.sensing_range = 30 if k == 10 else 150
+            safe = guard.filter(a=0.1, omega=0.01, dt=0.125, v=20, y=0.125, curvature=0.0005, lane_width=3.5,
+                                lanes_left=1, objects=[("van", 140 - 1.875 * k, 0.25, 5, 0, 9, 2.5)],
+                                ahead={"ends_here": 30 if k == 5 else 0})
+            assert (safe.a, safe.omega) == pytest.approx((float(a), float(omega)), abs=1e-4) and safe.guard == outcome
+
+        assert [expected[k][2] for k in (0, 5, 10)] == ["passed", "lost", "lost"]
+        assert (safe.guard, safe.object_id) == ("lost", "van")
+
+
+def test_the_guard_returns_a_safe_proposal_as_it_is_and_replaces_nan(lf):
+    guard = lf.Guard()
+    assert guard.filter(a=0.1, omega=0.001, dt=0.1, v=20) == lf.GuardCommand(0.1, 0.001, "passed", None)
+
+    safe = guard.filter(a=np.nan, omega=np.inf, dt=0.1, v=20)
+    assert safe.guard == "changed" and safe.a < 0 and np.isfinite(safe.omega)
 
 
 def test_results_draw_themselves_and_survive_pickling(lf, logs):
@@ -268,4 +346,5 @@ def test_the_tutorial_runs_without_pandas(tmp_path):
     (tmp_path / "datasets").symlink_to(ROOT / "datasets")
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)
     checks = "assert truck_x < 0 and list(solved.label[:2]) == ['good'] * 2 and predicted.accepted[0]"
+    checks += " and (safe.guard, safe.object_id) == ('changed', 'car') and v < 0.5 and car_x > 8.25"
     python("\n".join(["import sys; sys.modules['pandas'] = None", *blocks, checks]), cwd=tmp_path)
