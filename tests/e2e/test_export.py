@@ -95,6 +95,17 @@ def test_log_to_lane_change(tmp_path, model):
     assert "completed" in subprocess.check_output([program], text=True)
 
 
+def test_self_test_notices_a_pilot_that_hides_the_guards_outcome(tmp_path):
+    run("export", ROOT / "models/car", "-o", tmp_path / "planner.h", "--self-test", tmp_path / "self_test.c")
+    text, count = re.subn(r"command\.guard = [^;]+;", "command.guard = LF_GUARD_PASSED;",
+                          (tmp_path / "planner.h").read_text())
+    assert count == 1
+
+    (tmp_path / "planner.h").write_text(text)
+    spoiled = subprocess.run([compile_c(tmp_path / "test", tmp_path / "self_test.c")], capture_output=True, text=True)
+    assert "wrong: pilot" in spoiled.stdout
+
+
 def test_the_pilots_example_overtakes(tmp_path):
     run("export", ROOT / "models/car", "-o", tmp_path / "planner.h", "--self-test", tmp_path / "self_test.c")
     example = compile_c(tmp_path / "example", "-std=c99", "-I", tmp_path, ROOT / "models/pilot_example.c")
