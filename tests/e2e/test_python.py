@@ -215,7 +215,7 @@ def test_the_pilot_is_the_exported_one(lf, logs, tmp_path):
                     for k in range(20)]
         np.testing.assert_allclose([(c.a, c.omega, c.curvature, c.signal, c.path[-1, 1]) for c in commands], expected,
                                    atol=1e-4)
-        assert (commands[0].object_id, commands[-1].state) == (name, "changing")
+        assert {c.object_id for c in commands} - {None} == {name} and commands[-1].state == "changing"
 
 
 def test_the_pilot_heeds_the_road_ahead_and_its_range(lf):
