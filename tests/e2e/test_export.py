@@ -113,7 +113,8 @@ def test_the_pilots_example_overtakes(tmp_path):
     assert subprocess.run([compile_c(tmp_path / "test", tmp_path / "self_test.c")]).returncode == 0
 
     header = (tmp_path / "planner.h").read_text()
-    assert header.count("#define LF_TRACKING_DAMPING 1.5F") == 1
-    (tmp_path / "planner.h").write_text(header.replace("LF_TRACKING_DAMPING 1.5F", "LF_TRACKING_DAMPING (-1.5F)"))
+    steering = "return manner->heading_gain *"
+    assert header.count(steering) == 1
+    (tmp_path / "planner.h").write_text(header.replace(steering, f"{steering} -1 *"))
     spoiled = subprocess.run([compile_c(tmp_path / "test", tmp_path / "self_test.c")], capture_output=True, text=True)
     assert "wrong: pilot" in spoiled.stdout
