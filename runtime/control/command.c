@@ -5,7 +5,6 @@
 #define LF_USUAL_JERK 2.4F /* m/s^3; within ISO 15622's 2.5 */
 #define LF_EMERGENCY_JERK 25.0F /* m/s^3 */
 #define LF_SPEED_LEAD 0.6F /* s; the steering lags, and meets the speed of that much later */
-#define LF_STEERING_SHARE 0.92F /* of lat_accel_max; the rest is for errors of estimation */
 
 static inline float lf_limit_jerk(const lf_pilot_memory *memory, const lf_world_view *world, float wanted) {
     const float ordinary = world->limits->a_min;
@@ -27,14 +26,16 @@ LF_FUNCTION lf_controls lf_command_for(lf_pilot *pilot, const lf_world_view *wor
 
     /* Letting off an acceleration a at the jerk j adds a^2 / (2 j) to the speed. Half the usual jerk leaves a reserve.
      */
-    const float most = sqrtf(LF_USUAL_JERK * lf_max(seen->set_speed - world->ego.v, 0));
+    const float spare = seen->set_speed - world->ego.v;
+    const float most =
+        lf_min(sqrtf(LF_USUAL_JERK * lf_max(spare, 0)), lf_max(LF_SPEED_GAIN * spare, -world->model->following.b));
     const float wanted = lf_min(pilot->path[0].a, lf_min(most, lf_road_pace(world, &world->ego)));
     memory->a = lf_limit_jerk(memory, world, lf_max(wanted, -seen->max_braking));
 
     lf_manner manner = lf_pilot_manner;
     const float speed = lf_max(seen->now.v, LF_LEAST_DIVIDING_SPEED);
     manner.acceleration =
-        LF_STEERING_SHARE * limits->lat_accel_max * speed / (speed + LF_SPEED_LEAD * lf_max(memory->a, 0));
+        lf_pilot_manner.acceleration * limits->lat_accel_max * speed / (speed + LF_SPEED_LEAD * lf_max(memory->a, 0));
 
     const lf_controls command = {lf_bound(lf_pedal_for(seen, memory->a), -seen->max_braking, limits->a_max),
                                  lf_limit_steering(seen, &manner, &seen->now, pilot->path[0].omega, seen->dt)};

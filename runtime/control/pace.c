@@ -100,15 +100,14 @@ static inline float lf_follow_calmly(const lf_world_view *world, const lf_lane_t
 
 LF_FUNCTION float lf_rule_pace(const lf_world_view *world, const lf_waypoint *point, const lf_other *other) {
     const lf_limits *limits = world->limits;
-    const float margin =
-        lf_gap_to(world, point, other) - lf_rule_gap(limits, point->v) - LF_GAP_RESERVE * lf_min(point->v, 1);
+
+    /* At rest in the middle of its lane, the vehicle stands as near as the IDM likes. */
+    const float offset = point->y - lf_centre_of(world->seen, lf_lane_of(world->seen, point->y));
+    const float reserve = lf_min(point->v + 2 * fabsf(offset), LF_GAP_RESERVE) + LF_GAP_RESERVE_TIME * point->v;
+    const float margin = lf_gap_to(world, point, other) - lf_rule_gap(limits, point->v) - reserve;
     const float slope = lf_max(limits->headway, limits->following_time) + LF_GAP_RESERVE_TIME;
     const float a = (other->v - point->v + 2 * LF_BARRIER_RATE * margin) / slope;
-
-    /* A vehicle whose centre is out of the other's lane may crawl on, or it would stand on the line for good. */
-    const bool is_passing = lf_lane_of(world->seen, point->y) != lf_lane_of(world->seen, other->y) &&
-                            point->theta * (point->y - other->y) > 0;
-    return lf_max(a, lf_max(LF_CALM_SHARE * limits->a_min, is_passing ? 1 - point->v : limits->a_min));
+    return lf_max(a, lf_min(LF_CALM_SHARE * limits->a_min, other->a - LF_CALM_BRAKING / 2));
 }
 
 LF_FUNCTION float lf_pace_behind(const lf_world_view *world, const lf_lane_task *task, const lf_waypoint *point,

@@ -58,14 +58,28 @@ static inline lf_pace lf_any_pace(const lf_world_view *world) {
     return pace;
 }
 
-/* After a change was given up. A lane that has vanished leaves only the other. */
+/* The y at which the vehicle would have lost its drift, if it turned back now. */
+static inline float lf_turning_point(const lf_world_view *world) {
+    const float drift = world->ego.v * world->ego.theta;
+    return world->ego.y + drift * fabsf(drift) / world->limits->lat_accel_max;
+}
+
+/* After a change was given up. While the centre can stay in the old lane, it is finished only while that passes the
+ * same check as the network's path. A lane that has vanished leaves only the other. */
 static inline lf_course lf_fall_back(lf_pilot *pilot, const lf_world_view *world) {
+    const bool is_across = pilot->memory.home != 0;
     if (!lf_has_lane(world->seen, lf_goal_of(pilot))) {
-        pilot->state = pilot->memory.home == 0 ? LF_PILOT_RETURNING : LF_PILOT_FINISHING;
+        pilot->state = is_across ? LF_PILOT_FINISHING : LF_PILOT_RETURNING;
         pilot->trouble = LF_WHY_NO_LANE;
     }
 
     lf_course course = lf_drive_in_lane(pilot, world, lf_any_pace(world));
+    const bool may_turn_back =
+        pilot->state == LF_PILOT_FINISHING && lf_lane_of(world->seen, lf_turning_point(world)) == pilot->memory.home;
+    if (may_turn_back && lf_check_path(pilot, world, false).reason != LF_WHY_ON_PATH) {
+        pilot->state = LF_PILOT_RETURNING;
+        course = lf_drive_in_lane(pilot, world, lf_any_pace(world));
+    }
     course.reason = pilot->trouble;
     return course;
 }
@@ -91,10 +105,9 @@ static inline lf_course lf_go_on_changing(lf_pilot *pilot, const lf_world_view *
     const bool is_blind = seen->blind && seen->fault_time > LF_BLIND_TIME;
     if (course.reason == LF_WHY_ON_PATH && !is_blind && lf_has_lane(seen, lf_goal_of(pilot))) return course;
 
-    /* One who is also making for the new lane has not seen us, and is left to have it. */
-    const bool has_rival = course.other != LF_NOBODY && (float)side * world->others[course.other].drift < 0;
-    const float point_of_no_return = has_rival ? world->limits->lane_width / 2 : lf_side_room(world->limits);
-    const bool goes_on = (float)side * (world->ego.y - home_y) > point_of_no_return;
+    /* A path of its own would reach the line at another time than was signalled for. */
+    const bool goes_on =
+        was_over_line || (!is_blind && world->limits->signal_lead_min + world->limits->signal_lead_max <= 0);
     return lf_give_up_change(pilot, world, goes_on, is_blind ? LF_WHY_BAD_INPUT : course.reason);
 }
 
@@ -171,11 +184,17 @@ LF_FUNCTION lf_course lf_choose_course(lf_pilot *pilot, const lf_world_view *wor
     return course;
 }
 
-/* The network's path ends where the guard refuses it. If the guard has steered, the pilot makes for the same lane. */
+LF_FUNCTION int lf_fallback_lane(const lf_pilot *pilot) {
+    return pilot->state == LF_PILOT_CHANGING ? 0 : lf_goal_of(pilot);
+}
+
+/* The network's path ends where the guard refuses it. If the guard has steered, the pilot makes for the same lane, but
+ * never sets out again for that reason. */
 LF_FUNCTION void lf_yield_to_guard(lf_pilot *pilot, bool steered, lf_course *course) {
     if (!lf_is_in_change(pilot)) return;
 
-    const int lane = steered ? pilot->memory.guard.backup_lane : lf_goal_of(pilot);
+    const int planned = lf_fallback_lane(pilot);
+    const int lane = steered && (pilot->memory.home != 0 || planned != 0) ? pilot->memory.guard.backup_lane : planned;
     pilot->trouble = pilot->state == LF_PILOT_CHANGING ? LF_WHY_UNSAFE_PATH : pilot->trouble;
     pilot->state = lane == pilot->memory.home ? LF_PILOT_RETURNING : LF_PILOT_FINISHING;
     course->reason = pilot->trouble;

@@ -2,11 +2,12 @@
  * Choosing the command: the proposal if it keeps the condition, else the nearest that does, else the least breach. */
 #include "runtime/guard/invariant.h"
 
-enum { LF_BACKUP_LANES = 3, LF_BISECTIONS = 5 };
+enum { LF_BACKUP_LANES = 4, LF_BISECTIONS = 5 };
 
 #define LF_FORCED_WEIGHT 0.002F /* so that a forced breach is never traded for one of the vehicle's own making */
 #define LF_LEANING_OFFSET 0.5F /* m off centre, half a second on, from which a backup may go on to the next lane */
 #define LF_EDGE_HASTE 4.0F /* times the backup's jerk, once that is too little to stay on the road */
+#define LF_SWITCHING_SHARE 0.7F /* of a breach, below which another lane is worth turning round for */
 #define LF_CRAWL 1.0F /* m/s */
 #define LF_GRIP 4.0F /* m/s^2 sideways beyond the bend's, that a proposal may ask for */
 
@@ -40,25 +41,27 @@ static inline lf_candidate lf_try_command(const lf_perception *seen, lf_controls
     return candidate;
 }
 
-/* The best backup after this command, or after each backup's own if it is null. The last one's lane is tried first,
- * and no backup begins a lane change of its own. */
-static inline lf_candidate lf_best_backup(const lf_guard *guard, const lf_controls *command) {
+/* The best backup after this command, or after each backup's own if it is null. The planner's own lane is tried first,
+ * and then the last backup's. No backup begins a lane change of its own. */
+static inline lf_candidate lf_best_backup(const lf_guard *guard, int planned_lane, const lf_controls *command) {
     const lf_perception *seen = &guard->seen;
     const lf_body *now = &seen->now;
-    const int nearest = (int)lf_bound((float)lf_lane_of(seen, now->y), -1, 1);
+    const int nearest = lf_lane_of(seen, now->y);
     const float offset = now->y + now->v * now->theta / 2 - lf_centre_of(seen, nearest);
     const int onward = nearest + (int)lf_bound(offset / LF_LEANING_OFFSET, -1, 1);
-    const int last = (int)lf_bound((float)guard->backup_lane, (float)nearest - 1, (float)nearest + 1);
-    const int lanes[LF_BACKUP_LANES] = {last, nearest, onward};
+    const int lanes[LF_BACKUP_LANES] = {planned_lane, guard->backup_lane, nearest, onward};
 
     lf_candidate best = {{0, 0}, 0, {1, 0, false, false, LF_NOBODY}};
-    for (int i = 0; i < LF_BACKUP_LANES; i++) {
-        const int lane = lf_has_lane(seen, lanes[i]) ? lanes[i] : 0;
-        if (lf_holds(best.breach) || (i > 0 && (lanes[i] == last || lanes[i] == lanes[i - 1]))) continue;
+    bool is_tried[3] = {false, false, false};
+    for (int i = 0; i < LF_BACKUP_LANES && !lf_holds(best.breach); i++) {
+        const int lane =
+            (int)lf_bound((float)lanes[i], -lf_min((float)seen->lanes_right, 1), lf_min((float)seen->lanes_left, 1));
+        if (is_tried[lane + 1]) continue;
+        is_tried[lane + 1] = true;
 
         const lf_candidate tried =
             lf_try_command(seen, command ? *command : lf_backup_controls(seen, now, lane, seen->dt), lane);
-        if (i == 0 || lf_weight_of(tried.breach) < lf_weight_of(best.breach)) best = tried;
+        if (i == 0 || lf_weight_of(tried.breach) < LF_SWITCHING_SHARE * lf_weight_of(best.breach)) best = tried;
     }
     return best;
 }
@@ -96,16 +99,16 @@ static inline lf_candidate lf_least_breach(const lf_perception *seen, lf_candida
 }
 
 /* `refused` is the proposal, with its best backup. */
-static inline lf_candidate lf_nearest_command(const lf_guard *guard, lf_candidate refused) {
+static inline lf_candidate lf_nearest_command(const lf_guard *guard, int planned_lane, lf_candidate refused) {
     const lf_perception *seen = &guard->seen;
     const lf_controls wanted = refused.controls;
 
     /* If ordinary braking is enough, the steering stays the planner's. */
     const lf_controls slowed = {lf_min(wanted.a, seen->limits.a_min), wanted.omega};
-    const lf_candidate gentle = refused.breach.overruns ? lf_best_backup(guard, &slowed) : refused;
+    const lf_candidate gentle = refused.breach.overruns ? lf_best_backup(guard, planned_lane, &slowed) : refused;
     if (lf_holds(gentle.breach)) return lf_approach(seen, gentle, wanted, LF_BISECTIONS);
 
-    const lf_candidate backup = lf_best_backup(guard, NULL);
+    const lf_candidate backup = lf_best_backup(guard, planned_lane, NULL);
     const lf_controls rolling = {wanted.a, backup.controls.omega};
     if (!lf_holds(backup.breach)) return lf_least_breach(seen, backup, wanted.a);
 
@@ -142,11 +145,12 @@ static inline lf_controls lf_make_possible(const lf_perception *seen, lf_control
     return possible;
 }
 
-LF_FUNCTION lf_guard_command lf_guard_proposal(lf_guard *guard, lf_controls proposal) {
+LF_FUNCTION lf_guard_command lf_guard_proposal(lf_guard *guard, lf_controls proposal, int planned_lane) {
     lf_perception *seen = &guard->seen;
     const lf_controls possible = lf_make_possible(seen, proposal);
-    const lf_candidate proposed = lf_best_backup(guard, &possible);
-    const lf_candidate chosen = lf_holds(proposed.breach) ? proposed : lf_nearest_command(guard, proposed);
+    const lf_candidate proposed = lf_best_backup(guard, planned_lane, &possible);
+    const lf_candidate chosen =
+        lf_holds(proposed.breach) ? proposed : lf_nearest_command(guard, planned_lane, proposed);
     guard->backup_lane = chosen.lane;
     seen->now.sent = chosen.controls;
 
@@ -166,7 +170,7 @@ LF_FUNCTION lf_guard_command lf_guard_filter(lf_guard *guard, const lf_pilot_inp
     lf_perceive(guard, input, ahead, dt);
 
     const lf_controls proposal = {a / guard->seen.scale, omega};
-    lf_guard_command command = lf_guard_proposal(guard, proposal);
+    lf_guard_command command = lf_guard_proposal(guard, proposal, guard->backup_lane);
     command.a = command.guard == LF_GUARD_PASSED ? a : command.a * guard->seen.scale;
     return command;
 }

@@ -8,6 +8,7 @@
 #define LF_END_GAP 2.0F /* m before a lane's end, and before a car's rear bumper at the end of sight */
 #define LF_EDGE_WEIGHT 10.0F /* m of lack, that each metre off the road weighs as */
 #define LF_ASKEW_HEADING 0.7F /* rad; any steeper, and the vehicle is no longer driving along the road */
+#define LF_TRACKING_LAG 0.15F /* s by which the estimate of a speed trails the onset of braking */
 #define LF_ADMITTED_DEPTH 0.15F /* m; further in a lane or a path, the vehicle has entered it */
 #define LF_PATH_SPARED_SHARE 0.4F /* of the critical distance's time gap, that may be gone once its path is reached */
 
@@ -72,7 +73,7 @@ LF_FUNCTION lf_breach lf_breach_of_road(const lf_perception *seen, const lf_back
  * lessens the breach but cannot mend it. After a cut-in, doubt about the brakes is phased in, so that it alone causes
  * no emergency. */
 static inline float lf_breach_ahead(const lf_limits *limits, const lf_backup *backup, const lf_tracked *track) {
-    const float v = lf_max(track->v, 0);
+    const float v = lf_max(track->v + LF_TRACKING_LAG * lf_min(track->a, 0), 0);
     const float way_across = fabsf(track->y_goal - track->y);
     const float share = 1 - track->surprise * backup->doubt / lf_max(backup->points[backup->count - 1].x, 1);
     float deepest = 0;
@@ -101,6 +102,7 @@ typedef struct {
     lf_interval strip;
     float admitted_depth; /* m */
     bool is_path; /* or else its lane */
+    bool is_home; /* our centre is in its lane, and it is wholly behind */
 } lf_right_of_way;
 
 /* In m, by which the gap to that vehicle is short of the critical distance. A lane is judged at the speed before the
@@ -123,7 +125,7 @@ static inline float lf_breach_entering(const lf_limits *limits, const lf_backup 
     const float reach = claim->is_path ? limits->car_length : 0;
     float allowed_depth = lf_max(lf_depth_in(lf_span_of(limits, &backup->points[0], -reach, reach), claim->strip), 0);
     float breach = 0;
-    bool admitted = false;
+    bool admitted = claim->is_home && allowed_depth > LF_ADMITTED_DEPTH;
 
     for (int k = 0; k < backup->count; k++) {
         const float depth = lf_depth_in(lf_span_of(limits, &backup->points[k], -reach, reach), claim->strip);
@@ -133,22 +135,23 @@ static inline float lf_breach_entering(const lf_limits *limits, const lf_backup 
                 lf_bound(lf_lack_behind(limits, backup, k, track, claim->is_path), 0, limits->car_length);
             breach = lf_max(breach, (depth - allowed_depth) * lack);
         }
-        admitted = depth > claim->admitted_depth && (admitted || breach <= 0);
+        admitted = (admitted && depth > 0) || (depth > claim->admitted_depth && breach <= 0);
     }
     return breach;
 }
 
 /* Its lane is entered as the middle of our side reaches the line, and its path as any corner does. That path counts
  * only within its lane. */
-static inline float lf_breach_behind(const lf_perception *seen, const lf_backup *backup, const lf_tracked *track) {
+static inline float lf_breach_behind(const lf_perception *seen, const lf_backup *backup, const lf_tracked *track,
+                                     bool is_home) {
     const lf_limits *limits = &seen->limits;
     const float centre = lf_centre_of(seen, lf_lane_of(seen, track->y));
     const lf_interval lane = lf_strip_around(centre, limits->lane_width / 2 + LF_ADMITTED_DEPTH / 2);
     const lf_interval body = lf_strip_around(track->y, track->width / 2 + LF_SIDE_GAP);
     const lf_interval path = {lf_max(body.low, lane.low), lf_min(body.high, lane.high)};
 
-    const lf_right_of_way of_lane = {lane, LF_ADMITTED_DEPTH, false};
-    const lf_right_of_way of_path = {path, 2 * LF_SIDE_GAP, true};
+    const lf_right_of_way of_lane = {lane, LF_ADMITTED_DEPTH, false, is_home};
+    const lf_right_of_way of_path = {path, 2 * LF_SIDE_GAP, true, is_home};
     return lf_breach_entering(limits, backup, track, &of_lane) + lf_breach_entering(limits, backup, track, &of_path);
 }
 
@@ -176,9 +179,9 @@ LF_FUNCTION lf_breach lf_breach_with(const lf_perception *seen, const lf_backup 
     const float ahead = is_ahead ? lf_breach_ahead(limits, backup, track) : 0;
 
     /* One that is changing lanes behind us, with its centre in ours, is not ours to avoid. */
-    const bool crosses_behind =
-        fabsf(track->drift) > 0 && track->x < -touching && lf_lane_of(seen, track->y) == lf_lane_of(seen, start->y);
-    const float behind = track->x < touching && !crosses_behind ? lf_breach_behind(seen, backup, track) : 0;
+    const bool is_home = track->x < -touching && lf_lane_of(seen, track->y) == lf_lane_of(seen, start->y);
+    const bool has_claim = track->x < touching && !(is_home && fabsf(track->drift) > 0);
+    const float behind = has_claim ? lf_breach_behind(seen, backup, track, is_home) : 0;
 
     const float forced = comes_over || is_in_path ? ahead : 0;
     const lf_breach breach = {ahead - forced + behind, forced, ahead > 0, false, LF_NOBODY};

@@ -61,6 +61,7 @@ LF_FUNCTION float lf_end_of_sight(const lf_perception *seen, float v);
 
 /* guard.c */
 
-/* The last stage of a cycle, after lf_perceive. The proposal is at full size, and may be anything. */
-LF_FUNCTION lf_guard_command lf_guard_proposal(lf_guard *guard, lf_controls proposal);
+/* The last stage of a cycle, after lf_perceive. The proposal is at full size, and may be anything. `planned_lane`
+ * is the one whose backup the planner would prefer. */
+LF_FUNCTION lf_guard_command lf_guard_proposal(lf_guard *guard, lf_controls proposal, int planned_lane);
 #endif

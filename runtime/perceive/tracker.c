@@ -25,7 +25,8 @@ static const lf_object lf_usual_object = {0, 0, 0, 0, 0, 4.5F, 1.8F};
 #define LF_SURPRISE_AGE 0.25F /* s for which the new acceleration is taken to have acted */
 #define LF_MOST_ACCELERATION 12.0F /* m/s^2 */
 
-#define LF_QUIET_DRIFT 0.22F /* m/s sideways; less is taken for noise */
+#define LF_QUIET_DRIFT 0.17F /* m/s sideways; less is taken for noise */
+#define LF_DRIFT_FADE 6.0F /* m/s of drift at most, for each m/s above that */
 #define LF_DRIFT_GROWTH 3.0F /* times its recent growth, that a drift is expected to grow yet */
 #define LF_OFF_CENTRE_HABIT 0.45F /* m that drivers keep from a lane's centre */
 
@@ -92,7 +93,8 @@ static inline void lf_insert_chosen(lf_chosen_objects *chosen, int index, float 
 
 static inline void lf_predict_track(const lf_perception *seen, lf_tracked *track) {
     const float dt = seen->dt;
-    const float ego_speed = seen->ego.state[LF_SPEED] * cosf(seen->ego.state[LF_HEADING]);
+    const float squared = seen->ego.state[LF_HEADING] * seen->ego.state[LF_HEADING];
+    const float ego_speed = seen->ego.state[LF_SPEED] * (1 - squared / 2 * (1 - squared / 12)); /* cosf takes 4 kB */
     track->x += (track->v + track->a * dt / 2 - ego_speed) * dt;
     track->y += track->vy * dt - lf_centre_of(seen, seen->lanes_crossed);
 
@@ -157,9 +159,10 @@ static inline void lf_expect_drift(const lf_perception *seen, lf_tracked *track)
     const float growth = direction * (track->vy - track->earlier_vy);
     const float quiet = LF_QUIET_DRIFT * (track->age < 1 / LF_POSITION_RATE ? 2.0F : 1.0F);
     const bool drifts = fabsf(track->vy) > quiet;
-    track->drift = drifts ? track->vy + direction * LF_DRIFT_GROWTH * lf_max(growth, 0) : 0;
+    const float grown = fabsf(track->vy) + LF_DRIFT_GROWTH * lf_max(growth, 0);
+    track->drift = direction * lf_bound(LF_DRIFT_FADE * (fabsf(track->vy) - quiet), 0, grown);
 
-    const float habit = growth < -LF_QUIET_DRIFT / 2 ? -LF_OFF_CENTRE_HABIT : LF_OFF_CENTRE_HABIT;
+    const float habit = growth < -LF_QUIET_DRIFT / 3 ? -LF_OFF_CENTRE_HABIT : LF_OFF_CENTRE_HABIT;
     const float next_centre = ceilf((direction * track->y + habit) / seen->limits.lane_width) * seen->limits.lane_width;
     track->y_goal = drifts ? direction * lf_max(next_centre, direction * track->y) : track->y;
 

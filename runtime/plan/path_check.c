@@ -19,9 +19,14 @@ static inline lf_tracked lf_track_at(const lf_world_view *world, const lf_other 
     const lf_other later = lf_other_after(other, time);
     const float x = later.x - point->x;
 
+    /* One that closes from behind may be at its worst between two of the waypoints that are checked. */
+    const float closed = LF_CHECKED_EVERY * world->limits->step * lf_max(later.v - point->v, 0);
+    const float from_behind = reserve > 0 ? reserve + closed : 0;
+
     lf_tracked track;
     (void)memset(&track, 0, sizeof track);
-    track.x = x - lf_bound(x, -reserve, reserve) + seen->now.x - later.v * seen->delay;
+    track.a = later.a;
+    track.x = x - lf_bound(x, -from_behind, reserve) + seen->now.x - later.v * seen->delay;
     track.v = later.v;
     track.y = later.y;
     track.drift = later.drift;
