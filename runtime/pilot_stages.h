@@ -66,6 +66,12 @@ static inline float lf_gap_to(const lf_world_view *world, const lf_waypoint *poi
     return other->x - point->x - lf_bumper_distance(world, other);
 }
 
+/* The y at which the vehicle would have lost its drift, if it turned back gently from that point. */
+static inline float lf_turning_point(const lf_limits *limits, const lf_waypoint *point) {
+    const float drift = point->v * point->theta;
+    return point->y + drift * fabsf(drift) / limits->lat_accel_max;
+}
+
 /* Whether any corner is. */
 static inline bool lf_body_is_in_lane(const lf_world_view *world, const lf_waypoint *point, int lane) {
     const lf_limits *limits = world->limits;
@@ -92,7 +98,7 @@ LF_FUNCTION int lf_nearest_in_lane(const lf_world_view *world, int lane, float t
 /* Sets the pilot's state and path. */
 LF_FUNCTION lf_course lf_choose_course(lf_pilot *pilot, const lf_world_view *world);
 /* The lane that the pilot would make for, if its path ended now. */
-LF_FUNCTION int lf_fallback_lane(const lf_pilot *pilot);
+LF_FUNCTION int lf_fallback_lane(const lf_pilot *pilot, const lf_world_view *world);
 /* After the guard has changed the command. */
 LF_FUNCTION void lf_yield_to_guard(lf_pilot *pilot, bool steered, lf_course *course);
 

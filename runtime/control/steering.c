@@ -8,6 +8,8 @@
 #include "runtime/control/steering.h"
 
 #define LF_STEEPEST_HEADING 0.3F /* rad */
+#define LF_TURNING_SHARE                                                                                               \
+    0.75F /* of the length; each end swings by half of it times the heading, and the rest is reserve */
 
 LF_FUNCTION lf_interval lf_road_edges(const lf_perception *seen) {
     const float width = seen->limits.lane_width;
@@ -18,7 +20,7 @@ LF_FUNCTION lf_interval lf_road_edges(const lf_perception *seen) {
 
 /* A turn away from the road's edge swings the tail towards it, by half the length times the heading. */
 static inline float lf_heading_within(const lf_limits *limits, float room) {
-    return lf_bound(room / limits->car_length, LF_STEEPEST_HEADING / 100, LF_STEEPEST_HEADING);
+    return lf_bound(room / (LF_TURNING_SHARE * limits->car_length), LF_STEEPEST_HEADING / 100, LF_STEEPEST_HEADING);
 }
 
 LF_FUNCTION float lf_limit_steering(const lf_perception *seen, const lf_manner *manner, const lf_body *body,
@@ -47,7 +49,7 @@ LF_FUNCTION float lf_turning_to(const lf_perception *seen, const lf_manner *mann
     const float y = from.y;
 
     /* At a crawl the gain is one for each length driven, so that the nose does not swing past the centre. */
-    const float way = lf_max(from.v / manner->offset_gain, limits->car_length);
+    const float way = lf_max(from.v / manner->offset_gain, LF_TURNING_SHARE * limits->car_length);
     const float steepest = manner->speed / lf_max(from.v, LF_LEAST_DIVIDING_SPEED);
     const float heading = lf_bound((lf_centre_of(seen, lane) - y) / way, -steepest, steepest);
 

@@ -45,8 +45,8 @@ static inline void lf_settle(lf_pilot *pilot, const lf_world_view *world) {
 static inline lf_course lf_drive_in_lane(lf_pilot *pilot, const lf_world_view *world, lf_pace most) {
     const lf_intention *intention = &pilot->memory.intention;
     const bool may_go_round = intention->side != 0 || (intention->chosen && lf_has_open_lane(world));
-    const lf_lane_task task = {lf_goal_of(pilot), pilot->memory.keenness,
-                               may_go_round && pilot->state != LF_PILOT_FINISHING, most};
+    const lf_lane_task task = {lf_goal_of(pilot), pilot->memory.keenness, may_go_round && !lf_is_in_change(pilot),
+                               most};
 
     const int other = lf_lay_lane_path(pilot, world, &task);
     const lf_course course = {other == LF_NOBODY ? LF_WHY_FREE_ROAD : LF_WHY_FOLLOWING, other};
@@ -58,14 +58,21 @@ static inline lf_pace lf_any_pace(const lf_world_view *world) {
     return pace;
 }
 
-/* The y at which the vehicle would have lost its drift, if it turned back now. */
-static inline float lf_turning_point(const lf_world_view *world) {
-    const float drift = world->ego.v * world->ego.theta;
-    return world->ego.y + drift * fabsf(drift) / world->limits->lat_accel_max;
+/* Whether the pilot's path, which finishes a change, should give way to going back. Once the centre is bound to cross,
+ * only a vehicle that is coming over alongside or behind is reason enough. */
+static inline bool lf_should_turn_back(const lf_pilot *pilot, const lf_world_view *world) {
+    const int home = pilot->memory.home;
+    if (pilot->state != LF_PILOT_FINISHING || lf_lane_of(world->seen, world->ego.y) != home) return false;
+
+    const lf_course check = lf_check_path(pilot, world, false);
+    const lf_other *cause = check.other == LF_NOBODY ? NULL : &world->others[check.other];
+    const bool is_pressed =
+        cause && cause->drift * (world->ego.y - cause->y) > 0 && lf_gap_to(world, &world->ego, cause) < 0;
+    return check.reason != LF_WHY_ON_PATH &&
+           (is_pressed || lf_lane_of(world->seen, lf_turning_point(world->limits, &world->ego)) == home);
 }
 
-/* After a change was given up. While the centre can stay in the old lane, it is finished only while that passes the
- * same check as the network's path. A lane that has vanished leaves only the other. */
+/* After a change was given up. A lane that has vanished leaves only the other. */
 static inline lf_course lf_fall_back(lf_pilot *pilot, const lf_world_view *world) {
     const bool is_across = pilot->memory.home != 0;
     if (!lf_has_lane(world->seen, lf_goal_of(pilot))) {
@@ -74,9 +81,7 @@ static inline lf_course lf_fall_back(lf_pilot *pilot, const lf_world_view *world
     }
 
     lf_course course = lf_drive_in_lane(pilot, world, lf_any_pace(world));
-    const bool may_turn_back =
-        pilot->state == LF_PILOT_FINISHING && lf_lane_of(world->seen, lf_turning_point(world)) == pilot->memory.home;
-    if (may_turn_back && lf_check_path(pilot, world, false).reason != LF_WHY_ON_PATH) {
+    if (lf_should_turn_back(pilot, world)) {
         pilot->state = LF_PILOT_RETURNING;
         course = lf_drive_in_lane(pilot, world, lf_any_pace(world));
     }
@@ -137,7 +142,8 @@ static inline bool lf_has_signalled(lf_pilot *pilot, const lf_world_view *world,
     const bool is_overdue = has_gap && is_limited && lead > limits->signal_lead_max - LF_SIGNAL_RESERVE;
     const bool is_due = intention->signal_time >= LF_SIGNAL_TIME && lead >= limits->signal_lead_min + LF_SIGNAL_RESERVE;
 
-    const bool signals = has_gap || (!intention->chosen && !is_limited);
+    const bool is_centred = (float)intention->side * world->ego.y < LF_BACK_OFFSET / 2;
+    const bool signals = has_gap || (!intention->chosen && !is_limited && is_centred);
     const float elapsed = seen->valid ? seen->dt : LF_SHORTEST_CYCLE;
     const float longest = 2 * LF_SIGNAL_TIME + limits->signal_lead_min + limits->signal_lead_max;
     const float on = lf_min(intention->signal_time + elapsed, longest);
@@ -184,8 +190,9 @@ LF_FUNCTION lf_course lf_choose_course(lf_pilot *pilot, const lf_world_view *wor
     return course;
 }
 
-LF_FUNCTION int lf_fallback_lane(const lf_pilot *pilot) {
-    return pilot->state == LF_PILOT_CHANGING ? 0 : lf_goal_of(pilot);
+LF_FUNCTION int lf_fallback_lane(const lf_pilot *pilot, const lf_world_view *world) {
+    const int reached = lf_lane_of(world->seen, lf_turning_point(world->limits, &world->ego));
+    return pilot->state == LF_PILOT_CHANGING && reached == pilot->memory.home ? reached : lf_goal_of(pilot);
 }
 
 /* The network's path ends where the guard refuses it. If the guard has steered, the pilot makes for the same lane, but
@@ -193,8 +200,8 @@ LF_FUNCTION int lf_fallback_lane(const lf_pilot *pilot) {
 LF_FUNCTION void lf_yield_to_guard(lf_pilot *pilot, bool steered, lf_course *course) {
     if (!lf_is_in_change(pilot)) return;
 
-    const int planned = lf_fallback_lane(pilot);
-    const int lane = steered && (pilot->memory.home != 0 || planned != 0) ? pilot->memory.guard.backup_lane : planned;
+    const bool has_returned = pilot->state == LF_PILOT_RETURNING && pilot->memory.home == 0;
+    const int lane = steered && !has_returned ? pilot->memory.guard.backup_lane : lf_goal_of(pilot);
     pilot->trouble = pilot->state == LF_PILOT_CHANGING ? LF_WHY_UNSAFE_PATH : pilot->trouble;
     pilot->state = lane == pilot->memory.home ? LF_PILOT_RETURNING : LF_PILOT_FINISHING;
     course->reason = pilot->trouble;

@@ -6,9 +6,8 @@
  * as much nearer as the guard asks for more. */
 #include "runtime/pilot_stages.h"
 
-#define LF_AHEAD_RESERVE 0.8F /* m nearer still, for noise */
-#define LF_FOLLOWER_RESERVE 2.5F /* m, likewise */
-#define LF_CLOSING_RESERVE_TIME 0.4F /* s of a follower's closing before a change begins, and half that of ours */
+#define LF_SHOWN_RESERVE 0.85F /* m nearer still, for noise */
+#define LF_CLOSING_RESERVE_TIME 0.4F /* s of a follower's closing, and half that of ours */
 
 /* The gaps tried are those in which the vehicle would end at its speed, and at this acceleration either way. */
 #define LF_GAP_REACH 0.7F /* m/s^2 */
@@ -25,15 +24,16 @@ static inline lf_gap lf_gap_at(const lf_pilot_memory *memory, const lf_world_vie
     return gap;
 }
 
+/* In m forwards. The reserves are greater before a change begins, so that noise does not then end it. */
 static inline float lf_shift_for_role(const lf_world_view *world, const lf_other *other, int role, bool beginning) {
-    const float v = world->ego.v;
-    if (role == LF_FOLLOWER)
-        return LF_FOLLOWER_RESERVE + (beginning ? LF_CLOSING_RESERVE_TIME * lf_max(other->v - v, 0) : 0);
-
     const lf_limits *limits = world->limits;
+    const float v = world->ego.v;
+    const float closing = lf_max(role == LF_FOLLOWER ? other->v - v : (v - other->v) / 2, 0);
+    const float reserve = beginning ? 2 * LF_SHOWN_RESERVE + LF_CLOSING_RESERVE_TIME * closing : LF_SHOWN_RESERVE;
+
     const float known = limits->gap - limits->car_length + limits->headway * v;
     const float wanted = lf_max(lf_safe_gap(world, v, other->v), lf_rule_gap(limits, v));
-    return known - wanted - LF_AHEAD_RESERVE - LF_CLOSING_RESERVE_TIME / 2 * lf_max(v - other->v, 0);
+    return role == LF_FOLLOWER ? LF_SHOWN_RESERVE + reserve : known - wanted - reserve;
 }
 
 /* Its acceleration is brought within what the models met in training. */

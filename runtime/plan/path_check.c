@@ -63,7 +63,10 @@ static inline bool lf_keeps_condition(const lf_pilot *pilot, const lf_world_view
     const int home = pilot->memory.home;
     const int goal = home + pilot->memory.intention.side;
 
-    for (int k = 1; k < pilot->waypoint_count; k += LF_CHECKED_EVERY) {
+    /* Once begun, the far end of the path has time to be mended. */
+    const int end =
+        (int)lf_min((float)pilot->waypoint_count, reserve > 0 ? LF_PLAN_STEPS + 1 : LF_LATEST_LINE * LF_PLAN_STEPS);
+    for (int k = 1; k < end; k += LF_CHECKED_EVERY) {
         const int nearer = lf_lane_of(world->seen, pilot->path[k].y) == home ? home : goal;
         if (!lf_backup_holds(pilot, world, k, nearer, reserve, course) &&
             !lf_backup_holds(pilot, world, k, home + goal - nearer, reserve, course))
@@ -73,31 +76,34 @@ static inline bool lf_keeps_condition(const lf_pilot *pilot, const lf_world_view
 }
 
 /* In m towards the new lane, from the old one's centre. */
-static inline float lf_progress_at(const lf_pilot *pilot, const lf_world_view *world, const lf_waypoint *point) {
-    return (float)pilot->memory.intention.side * (point->y - lf_centre_of(world->seen, pilot->memory.home));
+static inline float lf_progress_at(const lf_pilot *pilot, const lf_world_view *world, float y) {
+    return (float)pilot->memory.intention.side * (y - lf_centre_of(world->seen, pilot->memory.home));
 }
 
 LF_FUNCTION float lf_time_to_line(const lf_pilot *pilot, const lf_world_view *world) {
     int k = 0;
-    while (k < pilot->waypoint_count - 1 && lf_progress_at(pilot, world, &pilot->path[k]) < lf_side_room(world->limits))
+    while (k < pilot->waypoint_count - 1 &&
+           lf_progress_at(pilot, world, pilot->path[k].y) < lf_side_room(world->limits))
         k++;
     return (float)k * world->limits->step;
 }
 
-/* No corner leaves the two lanes, and the path ends in the new one, with room to lose the drift that is left. */
-static inline bool lf_stays_in_lanes(const lf_pilot *pilot, const lf_world_view *world) {
+/* No corner leaves the two lanes, and the path ends in the new one with room to lose the drift that is left. Once
+ * begun, it need only get across, since lane keeping does the rest, and the edge behind it is left to the guard. */
+static inline bool lf_stays_in_lanes(const lf_pilot *pilot, const lf_world_view *world, bool beginning) {
     const lf_limits *limits = world->limits;
     bool stays = true;
+    float room = 0;
     for (int k = 0; k < pilot->waypoint_count; k++) {
-        const lf_waypoint *point = &pilot->path[k];
-        const float room = lf_side_room(limits) - limits->car_length / 2 * fabsf(point->theta);
-        const float drift = (float)pilot->memory.intention.side * point->v * point->theta;
-        const bool is_last = k == pilot->waypoint_count - 1;
-        const float run_out = is_last ? drift * fabsf(drift) / limits->lat_accel_max : 0;
-        stays = stays && lf_within(lf_progress_at(pilot, world, point) + run_out,
-                                   (is_last ? limits->lane_width : 0) - room, limits->lane_width + room);
+        room = lf_side_room(limits) - limits->car_length / 2 * fabsf(pilot->path[k].theta);
+        const float progress = lf_progress_at(pilot, world, pilot->path[k].y);
+        stays = stays && lf_within(progress, beginning ? -room : -limits->lane_width, limits->lane_width + room);
     }
-    return stays;
+
+    const float least = beginning ? limits->lane_width - room : limits->lane_width / 2;
+    const float settled =
+        lf_progress_at(pilot, world, lf_turning_point(limits, &pilot->path[pilot->waypoint_count - 1]));
+    return stays && lf_within(settled, least, limits->lane_width + room);
 }
 
 /* As the vehicle's side reaches the line, the new lane's follower has its critical distance. */
@@ -115,14 +121,14 @@ static inline bool lf_spares_follower(const lf_pilot *pilot, const lf_world_view
 }
 
 /* While the body is in this lane, it keeps the rules' gap to the vehicle ahead there. If that one is too near at the
- * start, it gets no nearer. */
+ * start, it gets no nearer. Once in a lane, the pace sees to that. */
 static inline bool lf_keeps_headway(const lf_pilot *pilot, const lf_world_view *world, int lane, bool beginning,
                                     lf_course *course) {
     const lf_limits *limits = world->limits;
     const bool is_home = lane == pilot->memory.home;
     const float time = is_home ? 0 : lf_time_to_line(pilot, world);
     course->other = lf_nearest_in_lane(world, lane, time, pilot->path[(int)(time / limits->step + 0.5F)].x, 1);
-    if (course->other == LF_NOBODY) return true;
+    if (course->other == LF_NOBODY || (!beginning && time <= 0)) return true;
 
     const lf_other *other = &world->others[course->other];
     const float floor = is_home ? lf_gap_to(world, &world->ego, other) - LF_SIDE_GAP / 2 : lf_possible_position.high;
@@ -166,7 +172,7 @@ static inline bool lf_is_comfortable(const lf_pilot *pilot, const lf_world_view 
 LF_FUNCTION lf_course lf_check_path(const lf_pilot *pilot, const lf_world_view *world, bool beginning) {
     const float reserve = beginning ? LF_BEGINNING_RESERVE + LF_BEGINNING_RESERVE_TIME * world->ego.v : 0;
     lf_course course = {LF_WHY_UNSAFE_PATH, LF_NOBODY};
-    if (!lf_stays_in_lanes(pilot, world)) return course;
+    if (!lf_stays_in_lanes(pilot, world, beginning)) return course;
 
     course.reason = LF_WHY_ROAD_RULE;
     if (beginning && !lf_is_comfortable(pilot, world)) return course;
