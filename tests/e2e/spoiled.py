@@ -15,8 +15,8 @@ IGNORES_FOLLOWER = {**OPEN_GUARD, "lf_nearest_in_lane": "if (direction < 0) retu
 NEVER_SIGNALS = {"lf_signal_of": "return 0;"}
 
 
-def spoil(folder, fault):
-    """Links the program with that fault, and returns its path."""
+def spoil_sources(folder, fault):
+    """Writes a copy of each source that the fault changes, and returns their paths."""
     sources = {path: path.read_text() for path in ROOT.glob("runtime/**/*.c")}
     spoiled = {}
     for function, statement in fault.items():
@@ -29,6 +29,12 @@ def spoil(folder, fault):
 
     for copy, text in spoiled.items():
         copy.write_text(text)
+    return list(spoiled)
+
+
+def spoil(folder, fault):
+    """Links the program with that fault, and returns its path."""
+    spoiled = spoil_sources(folder, fault)
 
     # The linker takes these sources' functions in place of the library's.
     commands = sorted((PROGRAM.parent / "obj/cli").rglob("*.o"))
