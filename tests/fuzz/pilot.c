@@ -1,5 +1,5 @@
-/* Fuzzing the pilot. The first byte picks a preset. The rest are edits to an ordinary input, and cycles to run on it.
- */
+/* Fuzzing the pilot, and the guard on its own. The first byte picks a preset. The rest are edits to an ordinary input,
+ * and cycles to run on it. */
 #include "tests/fuzz/pilot.h"
 
 #include "core/base/memory.h"
@@ -22,12 +22,20 @@ typedef struct __attribute__((packed)) {
 
 typedef struct {
     lf_pilot pilot;
+    lf_guard guard; /* with the pilot's settings and input, but behind `a` and `omega` */
+    float a;
+    float omega;
+
     lf_pilot_input input;
+    lf_road_ahead ahead;
     lf_object objects[MOST_OBJECTS];
     float dt;
     int null_list;
     int null_input;
+    int null_ahead;
+
     lf_pilot_command last;
+    lf_guard_command last_filtered;
 } trial;
 
 static const lf_model *model_of(uint8_t choice) {
@@ -47,6 +55,7 @@ static void begin(trial *run, const lf_model *model) {
     const float v = model->limits.v_max / 2;
     *run = (trial){.dt = 0.1F};
     lf_pilot_init(&run->pilot, model);
+    lf_guard_init(&run->guard, model);
     run->input = (lf_pilot_input){.v = v, .set_speed = v, .lanes_left = 1, .wish = LF_WISH_LEFT, .object_count = 3};
 
     for (int i = 0; i < MOST_OBJECTS; i++) {
@@ -58,12 +67,44 @@ static void begin(trial *run, const lf_model *model) {
 static void apply(trial *run, edit change) {
     lf_pilot_input *input = &run->input;
     lf_object *object = &run->objects[change.field % EDITED_OBJECTS];
+    lf_road_ahead *ahead = &run->ahead;
+
+    /* The stored seeds count on this order: add to the end only. */
     void *const fields[] = {
-        &input->v,          &input->set_speed,  &input->y,           &input->theta,   &input->curvature,
-        &input->lane_width, &input->lanes_left, &input->lanes_right, &input->wish,    &input->object_count,
-        &object->id,        &object->x,         &object->y,          &object->vx,     &object->vy,
-        &object->length,    &object->width,     &run->pilot.delay,   &run->pilot.lag, &run->pilot.max_braking,
-        &run->dt,           &run->null_list,    &run->null_input,
+        &input->v,
+        &input->set_speed,
+        &input->y,
+        &input->theta,
+        &input->curvature,
+        &input->lane_width,
+        &input->lanes_left,
+        &input->lanes_right,
+        &input->wish,
+        &input->object_count,
+        &object->id,
+        &object->x,
+        &object->y,
+        &object->vx,
+        &object->vy,
+        &object->length,
+        &object->width,
+        &run->pilot.delay,
+        &run->pilot.lag,
+        &run->pilot.max_braking,
+        &run->dt,
+        &run->null_list,
+        &run->null_input,
+        &run->null_ahead,
+        &run->pilot.sensing_range,
+        &run->a,
+        &run->omega,
+        &ahead->ends_right,
+        &ahead->ends_here,
+        &ahead->ends_left,
+        &ahead->change_by,
+        &ahead->changes_to_go,
+        &ahead->bend_at,
+        &ahead->bend_curvature,
     };
     const size_t field = change.field / EDITED_OBJECTS;
     const uint32_t bits = change.bits;
@@ -72,6 +113,25 @@ static void apply(trial *run, edit change) {
     /* No callee can tell that a list is shorter than its count. */
     input->object_count = LF_MIN(input->object_count, MOST_OBJECTS);
     input->objects = run->null_list ? NULL : run->objects;
+
+    run->guard.delay = run->pilot.delay;
+    run->guard.lag = run->pilot.lag;
+    run->guard.max_braking = run->pilot.max_braking;
+    run->guard.sensing_range = run->pilot.sensing_range;
+}
+
+static const lf_pilot_input *input_of(const trial *run) { return run->null_input ? NULL : &run->input; }
+
+static const lf_road_ahead *ahead_of(const trial *run) { return run->null_ahead ? NULL : &run->ahead; }
+
+static bool is_blind(const trial *run) {
+    return run->null_input || (run->null_list && run->input.object_count > 0) || !isfinite(run->input.v);
+}
+
+/* Only the caller's own limit may ease the braking of a vehicle that is blind. */
+static bool eases_blindly(const trial *run, float last_a, float a) {
+    const bool limited = run->pilot.max_braking > 0 && run->pilot.max_braking < -last_a;
+    return is_blind(run) && !limited && last_a < 0 && a > last_a + ROUNDING;
 }
 
 static bool path_is_finite(const lf_pilot *pilot) {
@@ -80,21 +140,29 @@ static bool path_is_finite(const lf_pilot *pilot) {
     return true;
 }
 
-static void check_cycle(trial *run, const lf_limits *limits) {
-    const lf_pilot_command command = lf_pilot_step(&run->pilot, run->null_input ? NULL : &run->input, run->dt);
+static void check_pilot(trial *run, const lf_limits *limits) {
+    const lf_pilot_command command = lf_pilot_drive(&run->pilot, input_of(run), ahead_of(run), run->dt);
     if (!isfinite(command.a + command.omega + command.curvature) || !path_is_finite(&run->pilot)) abort();
     if (command.a > limits->a_max + ROUNDING || abs(command.signal) > 1) abort();
-    if (strcmp(lf_pilot_reason_text(command.reason), "unknown") == 0) abort();
+    if (strcmp(lf_pilot_reason_text(command.reason), "unknown") == 0 || command.guard > LF_GUARD_LOST) abort();
 
-    const bool blind = run->null_input || (run->null_list && run->input.object_count > 0) || !isfinite(run->input.v);
+    /* An emergency is reported before bad input. */
     const bool bad = command.reason == LF_WHY_BAD_INPUT;
-    if (blind && !bad) abort();
+    if (is_blind(run) && !bad && command.reason != LF_WHY_EMERGENCY) abort();
     if (bad && command.state == LF_PILOT_CHANGING && run->last.state != LF_PILOT_CHANGING) abort();
-
-    /* Only the caller's own limit may ease the braking of a vehicle that is blind. */
-    const bool limited = run->pilot.max_braking > 0 && run->pilot.max_braking < -run->last.a;
-    if (blind && !limited && run->last.a < 0 && command.a > run->last.a + ROUNDING) abort();
+    if (eases_blindly(run, run->last.a, command.a)) abort();
     run->last = command;
+}
+
+static void check_guard(trial *run) {
+    const lf_guard_command command =
+        lf_guard_filter(&run->guard, input_of(run), ahead_of(run), run->a, run->omega, run->dt);
+    if (!isfinite(command.a + command.omega) || command.guard > LF_GUARD_LOST) abort();
+
+    const bool same = command.a == run->a && command.omega == run->omega;
+    if (command.guard == LF_GUARD_PASSED && !same) abort();
+    if (eases_blindly(run, run->last_filtered.a, command.a)) abort();
+    run->last_filtered = command;
 }
 
 void fuzz_pilot(char *bytes, size_t size) {
@@ -108,7 +176,10 @@ void fuzz_pilot(char *bytes, size_t size) {
         memcpy(&change, bytes + at, sizeof change);
         apply(&run, change);
 
-        for (int k = 0; k < change.cycles % MOST_CYCLES_AT_ONCE; k++) check_cycle(&run, &model->limits);
+        for (int k = 0; k < change.cycles % MOST_CYCLES_AT_ONCE; k++) {
+            check_pilot(&run, &model->limits);
+            check_guard(&run);
+        }
         cycles += change.cycles % MOST_CYCLES_AT_ONCE;
     }
 }
