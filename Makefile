@@ -174,13 +174,14 @@ fuzz: ## Fuzz each parser for FUZZ_SECONDS, or for FUZZ_RUNS seeded inputs; ONLY
 	@tests/fuzz/run.sh $(BUILD)/fuzz $(if $(FUZZ_RUNS),-runs=$(FUZZ_RUNS),-max_total_time=$(FUZZ_SECONDS)) $(ONLY)
 
 GCOVR = gcovr --root . --object-directory $(BUILD)/coverage $(BUILD)/coverage --gcov-ignore-parse-errors
+SAFETY_CODE = runtime/guard/ $(addprefix runtime/single_change/,check.c rules.c escape.c)
 
-coverage: ## Check that the tests cover 90% of lines, and every branch of the safety check
+coverage: ## Check that the tests cover 90% of lines, and every branch of the guard and the safety check
 	@scripts/packages.sh install coverage
 	@find $(BUILD)/coverage -name '*.gcda' -delete 2>/dev/null || true
 	@$(MAKE) --no-print-directory test BUILD=$(BUILD)/coverage CFLAGS='-O1 --coverage' PYTEST_FLAGS="-m 'not plain_build'"
 	@$(GCOVR) --exclude tests/ --txt $(BUILD)/coverage/lines.txt --print-summary --fail-under-line 90
-	@$(GCOVR) --filter runtime/guard/ --branches --fail-under-branch 100
+	@$(GCOVR) $(addprefix --filter ,$(SAFETY_CODE)) --branches --fail-under-branch 100
 
 C_FILES = $(shell find runtime core logs calibrate miqp sim learn pipeline api include cli models packaging tests bench \
 	-name '*.[ch]' -o -name '*.cpp')
