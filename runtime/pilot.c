@@ -128,7 +128,7 @@ LF_FUNCTION lf_pilot_command lf_pilot_drive(lf_pilot *pilot, const lf_pilot_inpu
     const lf_controls proposal = lf_command_for(pilot, &world);
 
     const lf_guard_command safe = lf_guard_proposal(guard, proposal, lf_fallback_lane(pilot, &world));
-    if (safe.guard != LF_GUARD_PASSED) lf_yield_to_guard(pilot, fabsf(safe.omega - proposal.omega) > 0, &course);
+    if (safe.guard != LF_GUARD_PASSED) lf_yield_to_guard(pilot, &course);
 
     lf_scale_path(pilot, guard->seen.scale);
     return lf_report(pilot, &world, &course, &safe);

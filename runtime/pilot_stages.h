@@ -55,7 +55,7 @@ typedef struct {
 #define LF_SPEED_GAIN 0.9F /* 1/s, towards a wanted speed */
 
 /* Its acceleration is a share of lat_accel_max. The rest of that is for errors of estimation. */
-static const lf_manner lf_pilot_manner = {0.55F, 2.2F, 1.1F, 0.92F, 3.0F};
+static const lf_manner lf_pilot_manner = {0.65F, 2.5F, 1.2F, 0.92F, 3.0F};
 
 static inline float lf_bumper_distance(const lf_world_view *world, const lf_other *other) {
     return (other->length + world->limits->car_length) / 2;
@@ -99,8 +99,8 @@ LF_FUNCTION int lf_nearest_in_lane(const lf_world_view *world, int lane, float t
 LF_FUNCTION lf_course lf_choose_course(lf_pilot *pilot, const lf_world_view *world);
 /* The lane that the pilot would make for, if its path ended now. */
 LF_FUNCTION int lf_fallback_lane(const lf_pilot *pilot, const lf_world_view *world);
-/* After the guard has changed the command. */
-LF_FUNCTION void lf_yield_to_guard(lf_pilot *pilot, bool steered, lf_course *course);
+/* After the guard has changed the command. That ends the network's path. */
+LF_FUNCTION void lf_yield_to_guard(lf_pilot *pilot, lf_course *course);
 
 /* decide/lane_choice.c */
 /* The side whose lane is worth changing to, or 0. `current` is the one that it chose last. */

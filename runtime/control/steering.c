@@ -18,9 +18,11 @@ LF_FUNCTION lf_interval lf_road_edges(const lf_perception *seen) {
     return edges;
 }
 
-/* A turn away from the road's edge swings the tail towards it, by half the length times the heading. */
+/* A turn away from the road's edge swings the tail towards it, by half the length times the heading. Once off the road,
+ * getting back matters more. */
 static inline float lf_heading_within(const lf_limits *limits, float room) {
-    return lf_bound(room / (LF_TURNING_SHARE * limits->car_length), LF_STEEPEST_HEADING / 100, LF_STEEPEST_HEADING);
+    return lf_bound(room / (LF_TURNING_SHARE * limits->car_length), LF_STEEPEST_HEADING / (room < 0 ? 10.0F : 100.0F),
+                    LF_STEEPEST_HEADING);
 }
 
 LF_FUNCTION float lf_limit_steering(const lf_perception *seen, const lf_manner *manner, const lf_body *body,

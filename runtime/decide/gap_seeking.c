@@ -46,11 +46,16 @@ static inline float lf_time_to_gap(const lf_world_view *world, const lf_other *t
     const float back = follower ? lf_room_ahead_of(world, follower, v) : -LF_SENSING_RANGE;
     if (back > front + LF_ROOM_RESERVE) return LF_LONGEST_APPROACH;
 
+    /* Before it can drop back behind a slower vehicle it must slow down, and meanwhile it closes further. */
+    const float closing = target ? lf_max(world->ego.v - target->v, 0) : 0;
+    const float slowing_time = closing / LF_SEEKING_BRAKING;
+    const float overrun = closing * slowing_time / 2 - front;
+
     float approach = 1;
     float distance = 0;
-    if (target && front < 0) {
+    if (target && overrun > 0) {
         approach = target->v - lf_min(lf_slowest_beside(target), world->ego.v);
-        distance = -front;
+        distance = overrun + approach * slowing_time;
     } else if (follower && back > 0) {
         approach = at_hand - follower->v;
         distance = back;

@@ -2,10 +2,10 @@
  * Choosing a lane: by the mean speed that each would allow over the next while. The numbers are design choices. */
 #include "runtime/pilot_stages.h"
 
-#define LF_LOOK_AHEAD 40.0F /* s */
+#define LF_LOOK_AHEAD 120.0F /* s */
 
 /* A lane must be faster by this share of the set speed, or by half of it once it has been chosen. */
-#define LF_WORTH_A_CHANGE 0.01F
+#define LF_WORTH_A_CHANGE 0.005F
 
 /* A lane beyond the next one counts too, but for less. */
 #define LF_SECOND_LANE_SHARE 0.8F

@@ -5,8 +5,8 @@
 #define LF_SIGNAL_TIME 1.0F /* s of signal before the vehicle moves, and of rest before the pilot chooses again */
 #define LF_SIGNAL_RESERVE 0.4F /* s inside the limits of the signal's lead, where those are set */
 #define LF_RELAXING_TIME 60.0F /* s after a change, until it follows as calibrated again */
-#define LF_BACK_OFFSET 0.45F /* m from the lane's centre, at which a change that was given up has ended */
-#define LF_BACK_DRIFT 0.35F /* m/s sideways, likewise */
+#define LF_BACK_OFFSET 0.6F /* m from the lane's centre, at which a change that was given up has ended */
+#define LF_BACK_DRIFT 0.45F /* m/s sideways, likewise */
 
 static inline int lf_side_of(lf_wish wish) { return (wish == LF_WISH_LEFT ? 1 : 0) - (wish == LF_WISH_RIGHT ? 1 : 0); }
 
@@ -58,62 +58,67 @@ static inline lf_pace lf_any_pace(const lf_world_view *world) {
     return pace;
 }
 
-/* Whether the pilot's path, which finishes a change, should give way to going back. Once the centre is bound to cross,
- * only a vehicle that is coming over alongside or behind is reason enough. */
-static inline bool lf_should_turn_back(const lf_pilot *pilot, const lf_world_view *world) {
+/* Whether the pilot's path, which finishes a change, should be taken. One that fails the check still is if it was being
+ * driven and the centre is bound to cross, unless a vehicle is coming over alongside or behind. */
+static inline bool lf_should_finish(const lf_pilot *pilot, const lf_world_view *world, bool was_finishing) {
     const int home = pilot->memory.home;
-    if (pilot->state != LF_PILOT_FINISHING || lf_lane_of(world->seen, world->ego.y) != home) return false;
+    if (was_finishing && lf_lane_of(world->seen, world->ego.y) != home) return true;
 
     const lf_course check = lf_check_path(pilot, world, false);
     const lf_other *cause = check.other == LF_NOBODY ? NULL : &world->others[check.other];
     const bool is_pressed =
         cause && cause->drift * (world->ego.y - cause->y) > 0 && lf_gap_to(world, &world->ego, cause) < 0;
-    return check.reason != LF_WHY_ON_PATH &&
-           (is_pressed || lf_lane_of(world->seen, lf_turning_point(world->limits, &world->ego)) == home);
+    const bool will_cross = lf_lane_of(world->seen, lf_turning_point(world->limits, &world->ego)) != home;
+    return check.reason == LF_WHY_ON_PATH || (was_finishing && will_cross && !is_pressed);
 }
 
-/* After a change was given up. A lane that has vanished leaves only the other. */
+/* After a change was given up. A vehicle that has turned back may finish after all, if its centre has crossed anyway.
+ * A lane that has vanished leaves only the other. */
 static inline lf_course lf_fall_back(lf_pilot *pilot, const lf_world_view *world) {
-    const bool is_across = pilot->memory.home != 0;
-    if (!lf_has_lane(world->seen, lf_goal_of(pilot))) {
-        pilot->state = is_across ? LF_PILOT_FINISHING : LF_PILOT_RETURNING;
-        pilot->trouble = LF_WHY_NO_LANE;
+    const int home = pilot->memory.home;
+    const bool has_new_lane = lf_has_lane(world->seen, home + pilot->memory.intention.side);
+    const bool was_finishing = pilot->state == LF_PILOT_FINISHING;
+    pilot->trouble = has_new_lane ? pilot->trouble : LF_WHY_NO_LANE;
+
+    if (has_new_lane && (was_finishing || home != 0)) {
+        pilot->state = LF_PILOT_FINISHING;
+        const lf_course onward = {pilot->trouble, lf_drive_in_lane(pilot, world, lf_any_pace(world)).other};
+        if (!lf_has_lane(world->seen, home) || lf_should_finish(pilot, world, was_finishing)) return onward;
     }
 
-    lf_course course = lf_drive_in_lane(pilot, world, lf_any_pace(world));
-    if (lf_should_turn_back(pilot, world)) {
-        pilot->state = LF_PILOT_RETURNING;
-        course = lf_drive_in_lane(pilot, world, lf_any_pace(world));
-    }
-    course.reason = pilot->trouble;
-    return course;
+    pilot->state = LF_PILOT_RETURNING;
+    const lf_course back = {pilot->trouble, lf_drive_in_lane(pilot, world, lf_any_pace(world)).other};
+    return back;
 }
 
-static inline lf_course lf_give_up_change(lf_pilot *pilot, const lf_world_view *world, bool goes_on,
-                                          lf_pilot_reason reason) {
-    pilot->state = goes_on ? LF_PILOT_FINISHING : LF_PILOT_RETURNING;
-    pilot->trouble = reason;
-    return lf_fall_back(pilot, world);
+/* The caller knows where the vehicle was, not where it will be. */
+static inline bool lf_was_over_line(const lf_pilot *pilot) {
+    const lf_perception *seen = &pilot->memory.guard.seen;
+    const float offset = seen->ego.state[LF_OFFSET] - lf_centre_of(seen, pilot->memory.home);
+    return (float)pilot->memory.intention.side * offset > lf_side_room(&seen->limits);
+}
+
+static inline bool lf_is_wanted(const lf_pilot *pilot) {
+    const lf_wish wish = pilot->memory.guard.seen.wish;
+    return wish == LF_WISH_AUTO || lf_side_of(wish) == pilot->memory.intention.side;
+}
+
+/* Whether to try finishing without the network. That would reach the line at another time than was signalled for. */
+static inline bool lf_may_go_on(const lf_pilot *pilot) {
+    const lf_perception *seen = &pilot->memory.guard.seen;
+    return lf_was_over_line(pilot) ||
+           (!seen->blind && seen->limits.signal_lead_min + seen->limits.signal_lead_max <= 0);
 }
 
 static inline lf_course lf_go_on_changing(lf_pilot *pilot, const lf_world_view *world) {
     const lf_perception *seen = world->seen;
-    const int side = pilot->memory.intention.side;
-    const float home_y = lf_centre_of(seen, pilot->memory.home);
-
-    /* The caller knows where the vehicle was, not where it will be. */
-    const bool was_over_line = (float)side * (seen->ego.state[LF_OFFSET] - home_y) > lf_side_room(world->limits);
-    const bool is_wanted = seen->wish == LF_WISH_AUTO || lf_side_of(seen->wish) == side;
-    if (!is_wanted && !was_over_line) return lf_give_up_change(pilot, world, false, LF_WHY_WISH_WITHDRAWN);
-
     const lf_course course = lf_continue_change(pilot, world);
     const bool is_blind = seen->blind && seen->fault_time > LF_BLIND_TIME;
     if (course.reason == LF_WHY_ON_PATH && !is_blind && lf_has_lane(seen, lf_goal_of(pilot))) return course;
 
-    /* A path of its own would reach the line at another time than was signalled for. */
-    const bool goes_on =
-        was_over_line || (!is_blind && world->limits->signal_lead_min + world->limits->signal_lead_max <= 0);
-    return lf_give_up_change(pilot, world, goes_on, is_blind ? LF_WHY_BAD_INPUT : course.reason);
+    pilot->state = lf_may_go_on(pilot) ? LF_PILOT_FINISHING : LF_PILOT_RETURNING;
+    pilot->trouble = is_blind ? LF_WHY_BAD_INPUT : course.reason;
+    return lf_fall_back(pilot, world);
 }
 
 /* The caller's wish comes first, then the route's, and then the pilot's own. */
@@ -142,8 +147,8 @@ static inline bool lf_has_signalled(lf_pilot *pilot, const lf_world_view *world,
     const bool is_overdue = has_gap && is_limited && lead > limits->signal_lead_max - LF_SIGNAL_RESERVE;
     const bool is_due = intention->signal_time >= LF_SIGNAL_TIME && lead >= limits->signal_lead_min + LF_SIGNAL_RESERVE;
 
-    const bool is_centred = (float)intention->side * world->ego.y < LF_BACK_OFFSET / 2;
-    const bool signals = has_gap || (!intention->chosen && !is_limited && is_centred);
+    const bool is_in_lane = !lf_body_is_in_lane(world, &world->ego, intention->side);
+    const bool signals = has_gap || (!intention->chosen && !is_limited && is_in_lane);
     const float elapsed = seen->valid ? seen->dt : LF_SHORTEST_CYCLE;
     const float longest = 2 * LF_SIGNAL_TIME + limits->signal_lead_min + limits->signal_lead_max;
     const float on = lf_min(intention->signal_time + elapsed, longest);
@@ -175,6 +180,10 @@ static inline lf_course lf_seek_change(lf_pilot *pilot, const lf_world_view *wor
 LF_FUNCTION lf_course lf_choose_course(lf_pilot *pilot, const lf_world_view *world) {
     lf_pilot_memory *memory = &pilot->memory;
     lf_settle(pilot, world);
+    if (lf_goal_of(pilot) != memory->home && !lf_is_wanted(pilot) && !lf_was_over_line(pilot)) {
+        pilot->state = LF_PILOT_RETURNING;
+        pilot->trouble = LF_WHY_WISH_WITHDRAWN;
+    }
     if (pilot->state == LF_PILOT_CHANGING) return lf_go_on_changing(pilot, world);
     if (lf_is_in_change(pilot)) return lf_fall_back(pilot, world);
 
@@ -195,14 +204,10 @@ LF_FUNCTION int lf_fallback_lane(const lf_pilot *pilot, const lf_world_view *wor
     return pilot->state == LF_PILOT_CHANGING && reached == pilot->memory.home ? reached : lf_goal_of(pilot);
 }
 
-/* The network's path ends where the guard refuses it. If the guard has steered, the pilot makes for the same lane, but
- * never sets out again for that reason. */
-LF_FUNCTION void lf_yield_to_guard(lf_pilot *pilot, bool steered, lf_course *course) {
-    if (!lf_is_in_change(pilot)) return;
+LF_FUNCTION void lf_yield_to_guard(lf_pilot *pilot, lf_course *course) {
+    if (pilot->state != LF_PILOT_CHANGING) return;
 
-    const bool has_returned = pilot->state == LF_PILOT_RETURNING && pilot->memory.home == 0;
-    const int lane = steered && !has_returned ? pilot->memory.guard.backup_lane : lf_goal_of(pilot);
-    pilot->trouble = pilot->state == LF_PILOT_CHANGING ? LF_WHY_UNSAFE_PATH : pilot->trouble;
-    pilot->state = lane == pilot->memory.home ? LF_PILOT_RETURNING : LF_PILOT_FINISHING;
+    pilot->state = lf_may_go_on(pilot) ? LF_PILOT_FINISHING : LF_PILOT_RETURNING;
+    pilot->trouble = LF_WHY_UNSAFE_PATH;
     course->reason = pilot->trouble;
 }

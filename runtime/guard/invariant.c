@@ -16,7 +16,7 @@
 static inline lf_interval lf_span_of(const lf_limits *limits, const lf_backup_point *point, float from, float to) {
     const float half_length = limits->car_length / 2;
     const float first = lf_bound(from, -half_length, half_length) * point->theta;
-    const float second = lf_bound(to, -half_length, half_length) * point->theta;
+    const float second = lf_min(to, half_length) * point->theta;
     const lf_interval span = {point->y + lf_min(first, second) - limits->car_width / 2,
                               point->y + lf_max(first, second) + limits->car_width / 2};
     return span;
@@ -174,8 +174,10 @@ LF_FUNCTION lf_breach lf_breach_with(const lf_perception *seen, const lf_backup 
     const bool comes_over = track->drift * (start->y - track->y) > 0;
     const bool is_in_path = fabsf(track->y - start->y) < (track->width + limits->car_width) / 2;
 
-    /* Braking lets one pass that comes over alongside, so it counts as ahead. */
-    const bool is_ahead = track->x > (comes_over ? -touching : 0);
+    /* One that comes over alongside counts as ahead, so that braking lets it pass. From the line, steering back is
+     * better. */
+    const bool is_in_lane = fabsf(start->y - lf_centre_of(seen, lf_lane_of(seen, start->y))) < lf_side_room(limits);
+    const bool is_ahead = track->x > (comes_over && is_in_lane ? -touching : 0);
     const float ahead = is_ahead ? lf_breach_ahead(limits, backup, track) : 0;
 
     /* One that is changing lanes behind us, with its centre in ours, is not ours to avoid. */

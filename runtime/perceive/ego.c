@@ -200,6 +200,7 @@ static inline void lf_measure_ego(lf_perception *seen, const lf_body *measured, 
     seen->lanes_crossed = crossed;
     state[LF_OFFSET] -= lf_centre_of(seen, crossed);
     if (restarts) {
+        seen->doubtful = seen->doubtful || !afresh;
         lf_restart_ego(seen, measured);
         return;
     }

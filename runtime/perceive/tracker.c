@@ -177,7 +177,8 @@ static inline int lf_most_remote_track(const lf_perception *seen) {
     for (int i = 0; i < seen->track_count; i++) {
         const lf_tracked *track = &seen->tracks[i];
         const lf_object object = {track->id, track->x, track->y, track->v, track->vy, track->length, track->width};
-        const float remoteness = track->matched ? -1 : lf_remoteness(seen, &object, 0);
+        const float remoteness =
+            track->matched ? -1 : lf_remoteness(seen, &object, lf_is_confirmed(track) ? track->x : 0);
         place = remoteness > most ? i : place;
         most = lf_max(most, remoteness);
     }
@@ -257,7 +258,8 @@ static inline void lf_bridge_object(lf_perception *seen, lf_object object) {
         object.x = lf_value_or(lf_possible_position, object.x, track->x);
         object.y = lf_value_or(lf_possible_position, object.y, track->y);
     }
-    seen->blind = lf_note_bad_object(seen, &object) || seen->blind;
+    const bool may_be_in_path = !lf_has_position(&object) || lf_is_in_path(seen, &object);
+    seen->blind = (lf_note_bad_object(seen, &object) && may_be_in_path) || seen->blind;
 }
 
 static inline void lf_choose_objects(lf_perception *seen, const lf_pilot_input *input, lf_chosen_objects *chosen) {
@@ -277,11 +279,15 @@ static inline void lf_choose_objects(lf_perception *seen, const lf_pilot_input *
     }
 }
 
-static inline void lf_end_lost_tracks(lf_perception *seen, float longest_dropout) {
+/* The frames that confirm a track must come close together. */
+static inline void lf_end_lost_tracks(lf_perception *seen) {
     int kept = 0;
     for (int i = 0; i < seen->track_count; i++) {
-        seen->tracks[kept] = seen->tracks[i];
-        kept += seen->tracks[i].unseen <= longest_dropout ? 1 : 0;
+        const lf_tracked *track = &seen->tracks[i];
+        const float longest = lf_is_confirmed(track) ? LF_LONGEST_DROPOUT : LF_LONGEST_DROPOUT / 2;
+        const bool lasts = track->unseen <= longest;
+        seen->tracks[kept] = *track;
+        kept += lasts ? 1 : 0;
     }
     seen->track_count = kept;
 }
@@ -300,7 +306,7 @@ static inline void lf_take_objects(lf_perception *seen, const lf_pilot_input *in
         track->frames = confirm_at_once ? LF_CONFIRMING_FRAMES : track->frames;
         track->surprise = confirm_at_once ? 1 : track->surprise;
     }
-    lf_end_lost_tracks(seen, confirm_at_once ? LF_SHORTEST_CYCLE : LF_LONGEST_DROPOUT);
+    lf_end_lost_tracks(seen);
 }
 
 LF_FUNCTION void lf_track_objects(lf_perception *seen, const lf_pilot_input *input, bool confirm_at_once) {

@@ -32,7 +32,9 @@ static inline float lf_shift_for_role(const lf_world_view *world, const lf_other
     const float reserve = beginning ? 2 * LF_SHOWN_RESERVE + LF_CLOSING_RESERVE_TIME * closing : LF_SHOWN_RESERVE;
 
     const float known = limits->gap - limits->car_length + limits->headway * v;
-    const float wanted = lf_max(lf_safe_gap(world, v, other->v), lf_rule_gap(limits, v));
+    const float by_guard =
+        role == LF_LEADER ? lf_safe_gap(world, v, other->v) : lf_stopping_gap(world->seen, v, lf_max(other->v, 0));
+    const float wanted = lf_max(by_guard, lf_rule_gap(limits, v));
     return role == LF_FOLLOWER ? LF_SHOWN_RESERVE + reserve : known - wanted - reserve;
 }
 
@@ -74,8 +76,9 @@ static inline float lf_top_speed_behind(const lf_world_view *world, int index, f
 
     const float v = world->ego.v;
     const lf_other later = lf_other_after(&world->others[index], time);
-    const float spare = lf_gap_to(world, &world->ego, &later) - v * time - lf_safe_gap(world, v, later.v);
-    const float gain = spare / (lf_stopping_gap_slope(world->seen, v) + time);
+    const float spare =
+        lf_gap_to(world, &world->ego, &later) - v * time - lf_stopping_gap(world->seen, v, lf_max(later.v, 0));
+    const float gain = spare / (lf_stopping_gap_slope(world->seen, v) + time / 2);
     return lf_min(lf_max(v + lf_max(gain, 0), world->limits->v_ref_min), world->seen->set_speed);
 }
 
@@ -84,8 +87,7 @@ static inline lf_model_view lf_view_of_gap(const lf_pilot_memory *memory, const 
     const float stretch = lf_stretch_of(world, &memory->intention);
     const float duration = LF_PLAN_STEPS * world->limits->step;
     const int leader = lf_nearest_in_lane(world, memory->home, 0, 0, 1);
-    const float top_speed =
-        lf_min(lf_top_speed_behind(world, leader, duration / 2), lf_top_speed_behind(world, gap.target, duration));
+    const float top_speed = lf_top_speed_behind(world, gap.target, duration);
 
     lf_scene scene;
     scene.v = world->ego.v;

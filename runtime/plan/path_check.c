@@ -7,9 +7,8 @@ enum { LF_CHECKED_EVERY = 4 }; /* waypoints */
 
 #define LF_COMFORTABLE_SHARE 0.7F /* of a_min: the hardest braking in a change that is only about to begin */
 #define LF_BEGINNING_RESERVE 0.8F /* m nearer that each vehicle is taken to be, so that noise does not then end it */
-#define LF_BEGINNING_RESERVE_TIME 0.05F /* s of our speed, likewise */
-#define LF_LATEST_LINE 0.5F /* of its duration, by which a change reaches the line */
-#define LF_CRAWL_ALLOWANCE 0.2F /* more, from rest */
+#define LF_LATEST_LINE 0.58F /* of its duration, by which a change reaches the line */
+#define LF_CRAWL_ALLOWANCE 0.12F /* more, from rest */
 #define LF_KEPT_SHARE 0.85F /* of the rules' gap, below which a change that has begun is given up */
 
 /* The other as the guard would know it at that point, seen from where the vehicle is now. */
@@ -107,7 +106,7 @@ static inline bool lf_stays_in_lanes(const lf_pilot *pilot, const lf_world_view 
 }
 
 /* As the vehicle's side reaches the line, the new lane's follower has its critical distance. */
-static inline bool lf_spares_follower(const lf_pilot *pilot, const lf_world_view *world, bool beginning, float reserve,
+static inline bool lf_spares_follower(const lf_pilot *pilot, const lf_world_view *world, bool beginning,
                                       lf_course *course) {
     const lf_limits *limits = world->limits;
     const float time = lf_time_to_line(pilot, world);
@@ -117,7 +116,8 @@ static inline bool lf_spares_follower(const lf_pilot *pilot, const lf_world_view
 
     const lf_other follower = lf_other_after(&world->others[course->other], time);
     const float critical = lf_max(lf_critical_distance(limits, point->v, follower.v), lf_rule_gap(limits, 0));
-    return point->x - follower.x - lf_bumper_distance(world, &follower) > critical + LF_BEGINNING_RESERVE + reserve;
+    return point->x - follower.x - lf_bumper_distance(world, &follower) >
+           critical + (beginning ? 2.0F : 1.0F) * LF_BEGINNING_RESERVE;
 }
 
 /* While the body is in this lane, it keeps the rules' gap to the vehicle ahead there. If that one is too near at the
@@ -142,11 +142,11 @@ static inline bool lf_keeps_headway(const lf_pilot *pilot, const lf_world_view *
     return keeps;
 }
 
-static inline bool lf_keeps_rules(const lf_pilot *pilot, const lf_world_view *world, bool beginning, float reserve,
+static inline bool lf_keeps_rules(const lf_pilot *pilot, const lf_world_view *world, bool beginning,
                                   lf_course *course) {
     const int home = pilot->memory.home;
     return world->limits->road_rules <= 0 ||
-           (lf_spares_follower(pilot, world, beginning, reserve, course) &&
+           (lf_spares_follower(pilot, world, beginning, course) &&
             lf_keeps_headway(pilot, world, home, beginning, course) &&
             lf_keeps_headway(pilot, world, home + pilot->memory.intention.side, beginning, course));
 }
@@ -170,13 +170,13 @@ static inline bool lf_is_comfortable(const lf_pilot *pilot, const lf_world_view 
 }
 
 LF_FUNCTION lf_course lf_check_path(const lf_pilot *pilot, const lf_world_view *world, bool beginning) {
-    const float reserve = beginning ? LF_BEGINNING_RESERVE + LF_BEGINNING_RESERVE_TIME * world->ego.v : 0;
+    const float reserve = beginning ? LF_BEGINNING_RESERVE : 0;
     lf_course course = {LF_WHY_UNSAFE_PATH, LF_NOBODY};
     if (!lf_stays_in_lanes(pilot, world, beginning)) return course;
 
     course.reason = LF_WHY_ROAD_RULE;
     if (beginning && !lf_is_comfortable(pilot, world)) return course;
-    if (!lf_keeps_rules(pilot, world, beginning, reserve, &course)) return course;
+    if (!lf_keeps_rules(pilot, world, beginning, &course)) return course;
 
     lf_course refusal = {LF_WHY_UNSAFE_PATH, LF_NOBODY};
     course.reason = LF_WHY_ON_PATH;

@@ -58,7 +58,7 @@ Test(guard_input, keeps_a_track_through_a_dropout_in_a_crowd) {
     begin_emergency();
     loop.cars[0].hidden = true;
 
-    add_crowd(CROWD * CAR_LENGTH / 3);
+    add_crowd(TOO_NEAR / 2);
 
     for (int cycle = 0; cycle < 5; cycle++) {
         const lf_guard_command command = step(&loop, 0, 0);
