@@ -68,11 +68,11 @@ static inline int lf_signal_of(const lf_pilot *pilot) {
 }
 
 /* An emergency is never hidden, and lasts until the brake has been let off again. */
-static inline lf_pilot_reason lf_reason_for(const lf_world_view *world, const lf_course *course,
+static inline lf_pilot_reason lf_reason_for(const lf_pilot *pilot, const lf_world_view *world, const lf_course *course,
                                             const lf_guard_command *safe) {
     const lf_perception *seen = world->seen;
     const bool brakes_hard = safe->a < lf_min(world->limits->a_min, lf_pedal_for(seen, world->limits->a_min));
-    if (brakes_hard || safe->guard == LF_GUARD_LOST) return LF_WHY_EMERGENCY;
+    if (brakes_hard || pilot->memory.swerves || safe->guard == LF_GUARD_LOST) return LF_WHY_EMERGENCY;
     if (!seen->valid) return LF_WHY_BAD_INPUT;
     return safe->has_object && course->reason == LF_WHY_FREE_ROAD ? LF_WHY_FOLLOWING : course->reason;
 }
@@ -105,7 +105,7 @@ static inline lf_pilot_command lf_report(const lf_pilot *pilot, const lf_world_v
     command.curvature = (lf_bound(turning, -lock, lock) + seen->curvature) / seen->scale;
     command.signal = lf_signal_of(pilot);
     command.state = pilot->state;
-    command.reason = lf_reason_for(world, course, safe);
+    command.reason = lf_reason_for(pilot, world, course, safe);
     command.has_object = safe->has_object || track != LF_NOBODY;
     command.object_id = safe->has_object || track == LF_NOBODY ? safe->object_id : seen->tracks[track].id;
     command.guard = safe->guard;

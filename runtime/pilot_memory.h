@@ -29,6 +29,7 @@ typedef struct {
 
     int home; /* the lane that the vehicle keeps, or in which its change began */
     lf_intention intention;
+    bool swerves; /* in this cycle, it steers as firmly as a backup does */
     float keenness; /* 1 while it wants another lane, and fading to 0 afterwards */
     float a; /* m/s^2 that it last wanted, before the guard */
 } lf_pilot_memory;

@@ -54,8 +54,11 @@ typedef struct {
 
 #define LF_SPEED_GAIN 0.9F /* 1/s, towards a wanted speed */
 
-/* Its acceleration is a share of lat_accel_max. The rest of that is for errors of estimation. */
-static const lf_manner lf_pilot_manner = {0.65F, 2.5F, 1.2F, 0.92F, 3.0F};
+static inline lf_manner lf_manner_of(const lf_pilot_memory *memory) {
+    /* The rest of lat_accel_max is for errors of estimation. */
+    const lf_manner gentle = {0.65F, 2.5F, 1.2F, 0.9F * memory->model.limits.lat_accel_max, 3.0F};
+    return memory->swerves ? lf_backup_manner : gentle;
+}
 
 static inline float lf_bumper_distance(const lf_world_view *world, const lf_other *other) {
     return (other->length + world->limits->car_length) / 2;

@@ -5,6 +5,7 @@
 #define LF_SIGNAL_TIME 1.0F /* s of signal before the vehicle moves, and of rest before the pilot chooses again */
 #define LF_SIGNAL_RESERVE 0.4F /* s inside the limits of the signal's lead, where those are set */
 #define LF_RELAXING_TIME 60.0F /* s after a change, until it follows as calibrated again */
+#define LF_RIVAL_TIME 1.5F /* s ahead, at which a vehicle that is level then is a rival too */
 #define LF_BACK_OFFSET 0.6F /* m from the lane's centre, at which a change that was given up has ended */
 #define LF_BACK_DRIFT 0.45F /* m/s sideways, likewise */
 
@@ -59,17 +60,27 @@ static inline lf_pace lf_any_pace(const lf_world_view *world) {
 }
 
 /* Whether the pilot's path, which finishes a change, should be taken. One that fails the check still is if it was being
- * driven and the centre is bound to cross, unless a vehicle is coming over alongside or behind. */
+ * driven and the centre is bound to cross. */
 static inline bool lf_should_finish(const lf_pilot *pilot, const lf_world_view *world, bool was_finishing) {
-    const int home = pilot->memory.home;
-    if (was_finishing && lf_lane_of(world->seen, world->ego.y) != home) return true;
+    const bool will_cross = lf_lane_of(world->seen, lf_turning_point(world->limits, &world->ego)) != pilot->memory.home;
+    return (was_finishing && will_cross) || lf_check_path(pilot, world, false).reason == LF_WHY_ON_PATH;
+}
 
-    const lf_course check = lf_check_path(pilot, world, false);
-    const lf_other *cause = check.other == LF_NOBODY ? NULL : &world->others[check.other];
-    const bool is_pressed =
-        cause && cause->drift * (world->ego.y - cause->y) > 0 && lf_gap_to(world, &world->ego, cause) < 0;
-    const bool will_cross = lf_lane_of(world->seen, lf_turning_point(world->limits, &world->ego)) != home;
-    return check.reason == LF_WHY_ON_PATH || (was_finishing && will_cross && !is_pressed);
+/* A rival makes for the same lane from its far side, level with the vehicle. It has not seen us, and is left to have
+ * it. */
+static inline bool lf_has_rival(const lf_pilot_memory *memory, const lf_world_view *world) {
+    const float side = (float)memory->intention.side;
+    bool found = false;
+    for (int i = 0; i < world->count; i++) {
+        const lf_other *other = &world->others[i];
+        const float x_later = other->x + (other->v - world->ego.v) * LF_RIVAL_TIME;
+        const bool is_level =
+            lf_min(fabsf(other->x), fabsf(x_later)) < lf_bumper_distance(world, other) + LF_STOPPING_GAP;
+        const bool comes_over =
+            side * other->drift < 0 && lf_lane_of(world->seen, other->y_goal) == memory->home + memory->intention.side;
+        found = found || (is_level && comes_over);
+    }
+    return found;
 }
 
 /* After a change was given up. A vehicle that has turned back may finish after all, if its centre has crossed anyway.
@@ -80,7 +91,9 @@ static inline lf_course lf_fall_back(lf_pilot *pilot, const lf_world_view *world
     const bool was_finishing = pilot->state == LF_PILOT_FINISHING;
     pilot->trouble = has_new_lane ? pilot->trouble : LF_WHY_NO_LANE;
 
-    if (has_new_lane && (was_finishing || home != 0)) {
+    const bool has_rival = lf_has_rival(&pilot->memory, world) && lf_has_lane(world->seen, home);
+    pilot->memory.swerves = has_rival && lf_body_is_in_lane(world, &world->ego, home + pilot->memory.intention.side);
+    if (has_new_lane && !has_rival && (was_finishing || home != 0)) {
         pilot->state = LF_PILOT_FINISHING;
         const lf_course onward = {pilot->trouble, lf_drive_in_lane(pilot, world, lf_any_pace(world)).other};
         if (!lf_has_lane(world->seen, home) || lf_should_finish(pilot, world, was_finishing)) return onward;
@@ -112,7 +125,8 @@ static inline bool lf_may_go_on(const lf_pilot *pilot) {
 
 static inline lf_course lf_go_on_changing(lf_pilot *pilot, const lf_world_view *world) {
     const lf_perception *seen = world->seen;
-    const lf_course course = lf_continue_change(pilot, world);
+    const lf_course yielding = {LF_WHY_UNSAFE_PATH, LF_NOBODY};
+    const lf_course course = lf_has_rival(&pilot->memory, world) ? yielding : lf_continue_change(pilot, world);
     const bool is_blind = seen->blind && seen->fault_time > LF_BLIND_TIME;
     if (course.reason == LF_WHY_ON_PATH && !is_blind && lf_has_lane(seen, lf_goal_of(pilot))) return course;
 
@@ -179,6 +193,7 @@ static inline lf_course lf_seek_change(lf_pilot *pilot, const lf_world_view *wor
 
 LF_FUNCTION lf_course lf_choose_course(lf_pilot *pilot, const lf_world_view *world) {
     lf_pilot_memory *memory = &pilot->memory;
+    memory->swerves = false;
     lf_settle(pilot, world);
     if (lf_goal_of(pilot) != memory->home && !lf_is_wanted(pilot) && !lf_was_over_line(pilot)) {
         pilot->state = LF_PILOT_RETURNING;

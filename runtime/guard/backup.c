@@ -2,9 +2,6 @@
  * The backup: steer to a lane's centre, and brake at the limit to a stop. */
 #include "runtime/guard/invariant.h"
 
-/* Its jerk stays within the 5 m/s^3 that is allowed even in an emergency, also with eager steering. */
-static const lf_manner lf_backup_manner = {0.85F, 3.5F, 2.0F, 3.0F, 4.0F};
-
 #define LF_BACKUP_STEP 0.1F /* s, unless the stop takes more points than there are */
 #define LF_HOLD_RESERVE                                                                                                \
     0.08F /* s beyond a cycle for which a command is taken to hold, against errors of estimation                       \

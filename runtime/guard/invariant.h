@@ -9,6 +9,9 @@
 #define LF_SIDE_GAP 0.3F /* m between sides, within which two paths overlap */
 #define LF_BLIND_TIME 0.5F /* s of blindness, after which the vehicle slows down */
 
+/* Its jerk stays within the 5 m/s^3 that is allowed even in an emergency, also with eager steering. */
+static const lf_manner lf_backup_manner = {0.85F, 3.5F, 2.0F, 3.0F, 4.0F};
+
 enum { LF_BACKUP_POINTS = 64 };
 
 typedef struct {

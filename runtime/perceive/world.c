@@ -6,13 +6,16 @@
 #define LF_QUIET_SPEED 0.4F /* m/s */
 #define LF_QUIET_ACCELERATION 0.8F /* m/s^2 */
 
-#define LF_MOST_LASTING 1.5F /* m/s^2; speeding up seldom lasts, so half of it is expected to, and at most this */
+#define LF_LASTING_SPEED 16.0F /* m/s; a slow vehicle goes on speeding up, and from this speed on, half as much */
+#define LF_MOST_SPEEDING_UP 3.0F /* m/s^2 */
 #define LF_CLAIM_TIME 4.0F /* s within which a vehicle must enter a lane, to count as in it */
 
 static inline float lf_expected_acceleration(const lf_tracked *track) {
     /* It fades in over the second half of the quiet band, so that it does not flicker. */
     const float trusted = track->a * lf_bound(2 * fabsf(track->a) / LF_QUIET_ACCELERATION - 1, 0, 1);
-    return track->x > 0 ? lf_min(trusted, 0) : lf_bound(trusted / 2, 0, LF_MOST_LASTING);
+    return track->x > 0
+               ? lf_min(trusted, 0)
+               : lf_bound(trusted, 0, LF_MOST_SPEEDING_UP) * lf_bound(1.5F - track->v / LF_LASTING_SPEED, 0.5F, 1);
 }
 
 LF_FUNCTION lf_other lf_other_after(const lf_other *other, float time) {

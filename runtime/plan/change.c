@@ -6,7 +6,7 @@
  * as much nearer as the guard asks for more. */
 #include "runtime/pilot_stages.h"
 
-#define LF_SHOWN_RESERVE 0.85F /* m nearer still, for noise */
+#define LF_SHOWN_RESERVE 1.0F /* m nearer still, for noise */
 #define LF_CLOSING_RESERVE_TIME 0.4F /* s of a follower's closing, and half that of ours */
 
 /* The gaps tried are those in which the vehicle would end at its speed, and at this acceleration either way. */

@@ -44,6 +44,7 @@ static inline lf_pace lf_first_pace(const lf_world_view *world, const lf_lane_ta
 
 LF_FUNCTION int lf_lay_lane_path(lf_pilot *pilot, const lf_world_view *world, const lf_lane_task *task) {
     const lf_limits *limits = world->limits;
+    const lf_manner manner = lf_manner_of(&pilot->memory);
     const lf_pace first = lf_first_pace(world, task);
     pilot->waypoint_count = LF_PLAN_STEPS + 1;
     pilot->path[0] = world->ego;
@@ -60,10 +61,9 @@ LF_FUNCTION int lf_lay_lane_path(lf_pilot *pilot, const lf_world_view *world, co
 
         const lf_lag_free_state from = {point->y, point->theta, point->v, turning};
         const float speed = lf_max(point->v, LF_LEAST_DIVIDING_SPEED);
-        point->omega = lf_turning_to(world->seen, &lf_pilot_manner, from, task->lane);
+        point->omega = lf_turning_to(world->seen, &manner, from, task->lane);
         const float a = point->a;
-        lf_limit_controls(limits, lf_pilot_manner.acceleration * limits->lat_accel_max / speed,
-                          world->seen->max_braking, point);
+        lf_limit_controls(limits, manner.acceleration / speed, world->seen->max_braking, point);
         pilot->path[k + 1] = lf_next_waypoint(point, limits->step);
 
         /* At rest, braking means holding the brake. */

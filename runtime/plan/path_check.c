@@ -9,7 +9,6 @@ enum { LF_CHECKED_EVERY = 4 }; /* waypoints */
 #define LF_BEGINNING_RESERVE 0.8F /* m nearer that each vehicle is taken to be, so that noise does not then end it */
 #define LF_LATEST_LINE 0.58F /* of its duration, by which a change reaches the line */
 #define LF_CRAWL_ALLOWANCE 0.12F /* more, from rest */
-#define LF_KEPT_SHARE 0.85F /* of the rules' gap, below which a change that has begun is given up */
 
 /* The other as the guard would know it at that point, seen from where the vehicle is now. */
 static inline lf_tracked lf_track_at(const lf_world_view *world, const lf_other *other, const lf_waypoint *point,
@@ -136,7 +135,8 @@ static inline bool lf_keeps_headway(const lf_pilot *pilot, const lf_world_view *
     for (int k = 0; k < pilot->waypoint_count; k++) {
         const lf_waypoint *point = &pilot->path[k];
         const lf_other later = lf_other_after(other, (float)k * limits->step);
-        const float least = lf_min(lf_rule_gap(limits, point->v), floor) * (beginning ? 1 : LF_KEPT_SHARE);
+        const float least =
+            lf_min(lf_rule_gap(limits, point->v) + LF_BEGINNING_RESERVE * (beginning ? 1.0F : 0.25F), floor);
         keeps = keeps && (!lf_body_is_in_lane(world, point, lane) || lf_gap_to(world, point, &later) > least);
     }
     return keeps;
