@@ -52,11 +52,13 @@ typedef struct {
     int other; /* the vehicle behind it, or LF_NOBODY */
 } lf_course;
 
+#define LF_CALM_SHARE 0.78F /* of a_min: the hardest braking to restore a gap, or in a change that is about to begin   \
+                             */
 #define LF_SPEED_GAIN 0.9F /* 1/s, towards a wanted speed */
 
 static inline lf_manner lf_manner_of(const lf_pilot_memory *memory) {
     /* The rest of lat_accel_max is for errors of estimation. */
-    const lf_manner gentle = {0.65F, 2.5F, 1.2F, 0.9F * memory->model.limits.lat_accel_max, 3.0F};
+    const lf_manner gentle = {0.65F, 2.5F, 1.2F, 0.88F * memory->model.limits.lat_accel_max, 3.0F};
     return memory->swerves ? lf_backup_manner : gentle;
 }
 

@@ -13,7 +13,6 @@
 #define LF_GAP_RESERVE_TIME 0.15F /* s, likewise */
 
 #define LF_CALM_BRAKING 1.0F /* m/s^2 beyond what is needed, to open a short gap */
-#define LF_CALM_SHARE 0.78F /* of a_min, the hardest braking to restore a gap */
 #define LF_OPENING_SPEED 3.0F /* m/s at which a gap opens by itself, with no such braking */
 #define LF_BRAKING_RESERVE 1.15F /* times what is needed */
 #define LF_PASSING_HEADWAY 0.6F /* of the IDM's, while it looks for a gap */

@@ -59,11 +59,15 @@ static inline lf_pace lf_any_pace(const lf_world_view *world) {
     return pace;
 }
 
+static inline bool lf_will_cross(const lf_pilot *pilot, const lf_world_view *world) {
+    return lf_lane_of(world->seen, lf_turning_point(world->limits, &world->ego)) != pilot->memory.home;
+}
+
 /* Whether the pilot's path, which finishes a change, should be taken. One that fails the check still is if it was being
  * driven and the centre is bound to cross. */
 static inline bool lf_should_finish(const lf_pilot *pilot, const lf_world_view *world, bool was_finishing) {
-    const bool will_cross = lf_lane_of(world->seen, lf_turning_point(world->limits, &world->ego)) != pilot->memory.home;
-    return (was_finishing && will_cross) || lf_check_path(pilot, world, false).reason == LF_WHY_ON_PATH;
+    return (was_finishing && lf_will_cross(pilot, world)) ||
+           lf_check_path(pilot, world, false).reason == LF_WHY_ON_PATH;
 }
 
 /* A rival makes for the same lane from its far side, level with the vehicle. It has not seen us, and is left to have
@@ -130,7 +134,10 @@ static inline lf_course lf_go_on_changing(lf_pilot *pilot, const lf_world_view *
     const bool is_blind = seen->blind && seen->fault_time > LF_BLIND_TIME;
     if (course.reason == LF_WHY_ON_PATH && !is_blind && lf_has_lane(seen, lf_goal_of(pilot))) return course;
 
-    pilot->state = lf_may_go_on(pilot) ? LF_PILOT_FINISHING : LF_PILOT_RETURNING;
+    /* One who closes from behind is not outrun. */
+    const bool is_chased = course.other != LF_NOBODY && world->others[course.other].x < 0;
+    pilot->state =
+        lf_may_go_on(pilot) && (!is_chased || lf_will_cross(pilot, world)) ? LF_PILOT_FINISHING : LF_PILOT_RETURNING;
     pilot->trouble = is_blind ? LF_WHY_BAD_INPUT : course.reason;
     return lf_fall_back(pilot, world);
 }
@@ -215,8 +222,7 @@ LF_FUNCTION lf_course lf_choose_course(lf_pilot *pilot, const lf_world_view *wor
 }
 
 LF_FUNCTION int lf_fallback_lane(const lf_pilot *pilot, const lf_world_view *world) {
-    const int reached = lf_lane_of(world->seen, lf_turning_point(world->limits, &world->ego));
-    return pilot->state == LF_PILOT_CHANGING && reached == pilot->memory.home ? reached : lf_goal_of(pilot);
+    return pilot->state == LF_PILOT_CHANGING && !lf_will_cross(pilot, world) ? pilot->memory.home : lf_goal_of(pilot);
 }
 
 LF_FUNCTION void lf_yield_to_guard(lf_pilot *pilot, lf_course *course) {

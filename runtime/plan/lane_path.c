@@ -13,11 +13,14 @@ static inline bool lf_is_in_the_way(const lf_world_view *world, int lane, const 
     return other->x > ego->x && lf_reaches_into(other, strip, 1 + lf_stopping_gap_slope(world->seen, ego->v));
 }
 
-/* The road rules hold in every lane that a corner is in. */
+/* The rules' gap holds in every lane that a corner is in. But where calm braking cannot keep it to a vehicle that is
+ * not in the way, driving on ends the breach soonest. */
 static inline float lf_pace_beside(const lf_world_view *world, const lf_waypoint *point, const lf_other *other) {
+    const float calm = LF_CALM_SHARE * world->limits->a_min;
     const bool shares_lane =
         lf_gap_to(world, point, other) > 0 && lf_body_is_in_lane(world, point, lf_lane_of(world->seen, other->y));
-    return shares_lane ? lf_rule_pace(world, point, other) : world->limits->a_max;
+    const bool can_keep = lf_needed_braking(world, point, other) < -calm;
+    return shares_lane && can_keep ? lf_max(lf_rule_pace(world, point, other), calm) : world->limits->a_max;
 }
 
 LF_FUNCTION float lf_pace_by_rules(const lf_world_view *world) {

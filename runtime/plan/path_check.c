@@ -5,7 +5,6 @@
 
 enum { LF_CHECKED_EVERY = 4 }; /* waypoints */
 
-#define LF_COMFORTABLE_SHARE 0.7F /* of a_min: the hardest braking in a change that is only about to begin */
 #define LF_BEGINNING_RESERVE 0.8F /* m nearer that each vehicle is taken to be, so that noise does not then end it */
 #define LF_LATEST_LINE 0.58F /* of its duration, by which a change reaches the line */
 #define LF_CRAWL_ALLOWANCE 0.12F /* more, from rest */
@@ -127,7 +126,8 @@ static inline bool lf_keeps_headway(const lf_pilot *pilot, const lf_world_view *
     const bool is_home = lane == pilot->memory.home;
     const float time = is_home ? 0 : lf_time_to_line(pilot, world);
     course->other = lf_nearest_in_lane(world, lane, time, pilot->path[(int)(time / limits->step + 0.5F)].x, 1);
-    if (course->other == LF_NOBODY || (!beginning && time <= 0)) return true;
+    if (course->other == LF_NOBODY || (!beginning && time <= 0 && (!is_home || pilot->state == LF_PILOT_CHANGING)))
+        return true;
 
     const lf_other *other = &world->others[course->other];
     const float floor = is_home ? lf_gap_to(world, &world->ego, other) - LF_SIDE_GAP / 2 : lf_possible_position.high;
@@ -155,7 +155,7 @@ static inline bool lf_keeps_rules(const lf_pilot *pilot, const lf_world_view *wo
  * too little time left for any error. */
 static inline bool lf_is_comfortable(const lf_pilot *pilot, const lf_world_view *world) {
     const lf_limits *limits = world->limits;
-    const float hardest = LF_COMFORTABLE_SHARE * limits->a_min;
+    const float hardest = LF_CALM_SHARE * limits->a_min;
     const float latest = LF_LATEST_LINE + LF_CRAWL_ALLOWANCE * lf_bound(1 - world->ego.v / limits->v_ref_min, 0, 1);
     bool is_gentle = lf_time_to_line(pilot, world) < latest * LF_PLAN_STEPS * limits->step;
     for (int k = 0; k < pilot->waypoint_count; k++) is_gentle = is_gentle && pilot->path[k].a >= hardest;
