@@ -52,13 +52,14 @@ typedef struct {
     int other; /* the vehicle behind it, or LF_NOBODY */
 } lf_course;
 
-#define LF_CALM_SHARE 0.78F /* of a_min: the hardest braking to restore a gap, or in a change that is about to begin   \
-                             */
+#define LF_CALM_SHARE                                                                                                  \
+    0.78F /* of a_min: the hardest braking to restore a gap, or in a change that is about to begin                     \
+           */
 #define LF_SPEED_GAIN 0.9F /* 1/s, towards a wanted speed */
 
 static inline lf_manner lf_manner_of(const lf_pilot_memory *memory) {
     /* The rest of lat_accel_max is for errors of estimation. */
-    const lf_manner gentle = {0.65F, 2.5F, 1.2F, 0.88F * memory->model.limits.lat_accel_max, 3.0F};
+    const lf_manner gentle = {0.65F, 2.5F, 1.2F, 0.85F * memory->model.limits.lat_accel_max, 3.0F};
     return memory->swerves ? lf_backup_manner : gentle;
 }
 
@@ -122,7 +123,8 @@ LF_FUNCTION lf_course lf_propose_change(lf_pilot *pilot, const lf_world_view *wo
 LF_FUNCTION lf_course lf_continue_change(lf_pilot *pilot, const lf_world_view *world);
 
 /* plan/path_check.c */
-/* LF_WHY_ON_PATH, or the first reason against the pilot's path. It keeps reserves if the change is yet to begin. */
+/* LF_WHY_ON_PATH, or the first reason against the pilot's path. Only the network's path, once
+ * begun, goes without reserves. */
 LF_FUNCTION lf_course lf_check_path(const lf_pilot *pilot, const lf_world_view *world, bool beginning);
 /* In s along the pilot's path, until the vehicle's side reaches the line. */
 LF_FUNCTION float lf_time_to_line(const lf_pilot *pilot, const lf_world_view *world);

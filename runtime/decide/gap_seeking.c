@@ -3,11 +3,11 @@
 #include "runtime/pilot_stages.h"
 
 /* Design choices for the approach. */
-#define LF_ROOM_RESERVE 3.0F /* m beyond what the rules ask, at each end of a gap */
+#define LF_ROOM_RESERVE 1.5F /* m beyond what the rules ask, at each end of a gap */
 #define LF_APPROACH_RATE 0.5F /* 1/s; m/s of relative speed for each metre to go */
-#define LF_MOST_DROP 4.0F /* m/s below the gap's speed */
+#define LF_MOST_DROP 3.5F /* m/s below the gap's speed */
 #define LF_MOST_DROP_SHARE 0.5F /* of the gap's speed */
-#define LF_SEEKING_BRAKING 1.2F /* m/s^2 */
+#define LF_SEEKING_BRAKING 1.4F /* m/s^2 */
 #define LF_LEAST_APPROACH 0.3F /* m/s; a slower one never arrives */
 #define LF_LONGEST_APPROACH 60.0F /* s */
 

@@ -91,12 +91,13 @@ static inline bool lf_has_rival(const lf_pilot_memory *memory, const lf_world_vi
  * A lane that has vanished leaves only the other. */
 static inline lf_course lf_fall_back(lf_pilot *pilot, const lf_world_view *world) {
     const int home = pilot->memory.home;
-    const bool has_new_lane = lf_has_lane(world->seen, home + pilot->memory.intention.side);
+    const int side = pilot->memory.intention.side;
+    const bool has_new_lane = lf_has_lane(world->seen, home + side);
     const bool was_finishing = pilot->state == LF_PILOT_FINISHING;
     pilot->trouble = has_new_lane ? pilot->trouble : LF_WHY_NO_LANE;
 
     const bool has_rival = lf_has_rival(&pilot->memory, world) && lf_has_lane(world->seen, home);
-    pilot->memory.swerves = has_rival && lf_body_is_in_lane(world, &world->ego, home + pilot->memory.intention.side);
+    pilot->memory.swerves = has_rival && lf_body_is_in_lane(world, &world->ego, home + side);
     if (has_new_lane && !has_rival && (was_finishing || home != 0)) {
         pilot->state = LF_PILOT_FINISHING;
         const lf_course onward = {pilot->trouble, lf_drive_in_lane(pilot, world, lf_any_pace(world)).other};
@@ -134,10 +135,7 @@ static inline lf_course lf_go_on_changing(lf_pilot *pilot, const lf_world_view *
     const bool is_blind = seen->blind && seen->fault_time > LF_BLIND_TIME;
     if (course.reason == LF_WHY_ON_PATH && !is_blind && lf_has_lane(seen, lf_goal_of(pilot))) return course;
 
-    /* One who closes from behind is not outrun. */
-    const bool is_chased = course.other != LF_NOBODY && world->others[course.other].x < 0;
-    pilot->state =
-        lf_may_go_on(pilot) && (!is_chased || lf_will_cross(pilot, world)) ? LF_PILOT_FINISHING : LF_PILOT_RETURNING;
+    pilot->state = lf_may_go_on(pilot) ? LF_PILOT_FINISHING : LF_PILOT_RETURNING;
     pilot->trouble = is_blind ? LF_WHY_BAD_INPUT : course.reason;
     return lf_fall_back(pilot, world);
 }

@@ -87,11 +87,14 @@ static inline lf_candidate lf_approach(const lf_perception *seen, lf_candidate f
 }
 
 /* Once lost, the guard yields nothing, or a bad planner would gain a little in each cycle. It only spares braking that
- * does no good. From a crawl it either drives off or holds the brake, since creeping cannot be foreseen. */
+ * does little good, as in front of a follower. From a crawl it either drives off or holds the brake, since creeping
+ * cannot be foreseen. */
 static inline lf_candidate lf_least_breach(const lf_perception *seen, lf_candidate backup, float wanted_a) {
     const bool crawls = seen->now.v < LF_CRAWL;
     const lf_controls rolling = {crawls ? wanted_a : lf_min(wanted_a, 0), backup.controls.omega};
-    lf_candidate least = lf_approach(seen, backup, rolling, crawls ? 0 : LF_BISECTIONS);
+    lf_candidate tolerated = backup;
+    tolerated.breach.own *= crawls || backup.breach.leaves_road ? 1 : 1 / LF_SWITCHING_SHARE;
+    lf_candidate least = lf_approach(seen, tolerated, rolling, crawls ? 0 : LF_BISECTIONS);
 
     const float haste = backup.breach.leaves_road ? LF_EDGE_HASTE : 1;
     least.controls.omega = lf_backup_controls(seen, &seen->now, backup.lane, haste * seen->dt).omega;

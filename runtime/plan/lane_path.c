@@ -17,8 +17,7 @@ static inline bool lf_is_in_the_way(const lf_world_view *world, int lane, const 
  * not in the way, driving on ends the breach soonest. */
 static inline float lf_pace_beside(const lf_world_view *world, const lf_waypoint *point, const lf_other *other) {
     const float calm = LF_CALM_SHARE * world->limits->a_min;
-    const bool shares_lane =
-        lf_gap_to(world, point, other) > 0 && lf_body_is_in_lane(world, point, lf_lane_of(world->seen, other->y));
+    const bool shares_lane = other->x > point->x && lf_body_is_in_lane(world, point, lf_lane_of(world->seen, other->y));
     const bool can_keep = lf_needed_braking(world, point, other) < -calm;
     return shares_lane && can_keep ? lf_max(lf_rule_pace(world, point, other), calm) : world->limits->a_max;
 }

@@ -6,8 +6,7 @@
 enum { LF_CHECKED_EVERY = 4 }; /* waypoints */
 
 #define LF_BEGINNING_RESERVE 0.8F /* m nearer that each vehicle is taken to be, so that noise does not then end it */
-#define LF_LATEST_LINE 0.58F /* of its duration, by which a change reaches the line */
-#define LF_CRAWL_ALLOWANCE 0.12F /* more, from rest */
+#define LF_LATEST_LINE 0.7F /* of its duration, by which a change reaches the line */
 
 /* The other as the guard would know it at that point, seen from where the vehicle is now. */
 static inline lf_tracked lf_track_at(const lf_world_view *world, const lf_other *other, const lf_waypoint *point,
@@ -61,8 +60,7 @@ static inline bool lf_keeps_condition(const lf_pilot *pilot, const lf_world_view
     const int goal = home + pilot->memory.intention.side;
 
     /* Once begun, the far end of the path has time to be mended. */
-    const int end =
-        (int)lf_min((float)pilot->waypoint_count, reserve > 0 ? LF_PLAN_STEPS + 1 : LF_LATEST_LINE * LF_PLAN_STEPS);
+    const int end = (int)lf_min((float)pilot->waypoint_count, reserve > 0 ? LF_PLAN_STEPS + 1 : LF_PLAN_STEPS / 2);
     for (int k = 1; k < end; k += LF_CHECKED_EVERY) {
         const int nearer = lf_lane_of(world->seen, pilot->path[k].y) == home ? home : goal;
         if (!lf_backup_holds(pilot, world, k, nearer, reserve, course) &&
@@ -115,7 +113,7 @@ static inline bool lf_spares_follower(const lf_pilot *pilot, const lf_world_view
     const lf_other follower = lf_other_after(&world->others[course->other], time);
     const float critical = lf_max(lf_critical_distance(limits, point->v, follower.v), lf_rule_gap(limits, 0));
     return point->x - follower.x - lf_bumper_distance(world, &follower) >
-           critical + (beginning ? 2.0F : 1.0F) * LF_BEGINNING_RESERVE;
+           critical + (pilot->state == LF_PILOT_CHANGING ? 1.0F : 2.0F) * LF_BEGINNING_RESERVE;
 }
 
 /* While the body is in this lane, it keeps the rules' gap to the vehicle ahead there. If that one is too near at the
@@ -156,8 +154,7 @@ static inline bool lf_keeps_rules(const lf_pilot *pilot, const lf_world_view *wo
 static inline bool lf_is_comfortable(const lf_pilot *pilot, const lf_world_view *world) {
     const lf_limits *limits = world->limits;
     const float hardest = LF_CALM_SHARE * limits->a_min;
-    const float latest = LF_LATEST_LINE + LF_CRAWL_ALLOWANCE * lf_bound(1 - world->ego.v / limits->v_ref_min, 0, 1);
-    bool is_gentle = lf_time_to_line(pilot, world) < latest * LF_PLAN_STEPS * limits->step;
+    bool is_gentle = lf_time_to_line(pilot, world) < LF_LATEST_LINE * LF_PLAN_STEPS * limits->step;
     for (int k = 0; k < pilot->waypoint_count; k++) is_gentle = is_gentle && pilot->path[k].a >= hardest;
 
     const lf_waypoint *end = &pilot->path[pilot->waypoint_count - 1];
@@ -170,7 +167,7 @@ static inline bool lf_is_comfortable(const lf_pilot *pilot, const lf_world_view 
 }
 
 LF_FUNCTION lf_course lf_check_path(const lf_pilot *pilot, const lf_world_view *world, bool beginning) {
-    const float reserve = beginning ? LF_BEGINNING_RESERVE : 0;
+    const float reserve = pilot->state == LF_PILOT_CHANGING ? 0 : LF_BEGINNING_RESERVE;
     lf_course course = {LF_WHY_UNSAFE_PATH, LF_NOBODY};
     if (!lf_stays_in_lanes(pilot, world, beginning)) return course;
 
