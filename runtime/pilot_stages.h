@@ -59,7 +59,7 @@ typedef struct {
 
 static inline lf_manner lf_manner_of(const lf_pilot_memory *memory) {
     /* The rest of lat_accel_max is for errors of estimation. */
-    const lf_manner gentle = {0.65F, 2.5F, 1.2F, 0.85F * memory->model.limits.lat_accel_max, 3.0F};
+    const lf_manner gentle = {0.65F, 2.5F, 1.2F, 0.9F * memory->model.limits.lat_accel_max, 3.0F};
     return memory->swerves ? lf_backup_manner : gentle;
 }
 
@@ -78,10 +78,11 @@ static inline float lf_turning_point(const lf_limits *limits, const lf_waypoint 
     return point->y + drift * fabsf(drift) / limits->lat_accel_max;
 }
 
-/* Whether any corner is. */
+/* Whether any corner is, or may be for all that the estimates know. */
 static inline bool lf_body_is_in_lane(const lf_world_view *world, const lf_waypoint *point, int lane) {
     const lf_limits *limits = world->limits;
-    const float reach = (limits->lane_width + limits->car_width + limits->car_length * fabsf(point->theta)) / 2;
+    const float reach =
+        (limits->lane_width + limits->car_width + limits->car_length * fabsf(point->theta) + LF_SIDE_GAP / 2) / 2;
     return fabsf(point->y - lf_centre_of(world->seen, lane)) < reach;
 }
 

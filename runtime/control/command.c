@@ -32,9 +32,11 @@ LF_FUNCTION lf_controls lf_command_for(lf_pilot *pilot, const lf_world_view *wor
     const float wanted = lf_min(pilot->path[0].a, lf_min(most, lf_road_pace(world, &world->ego)));
     memory->a = lf_limit_jerk(memory, world, lf_max(wanted, -seen->max_braking));
 
+    /* Steering that has not been tried may give more than is asked. */
     lf_manner manner = lf_manner_of(memory);
     const float speed = lf_max(seen->now.v, LF_LEAST_DIVIDING_SPEED);
-    manner.acceleration *= speed / (speed + LF_SPEED_LEAD * lf_max(memory->a, 0));
+    const float sure_gain = 1 + lf_deviation_of(seen, LF_STEERING_GAIN);
+    manner.acceleration *= speed / (speed + LF_SPEED_LEAD * lf_max(memory->a, 0)) / (sure_gain * sure_gain);
 
     const lf_controls command = {lf_bound(lf_pedal_for(seen, memory->a), -seen->max_braking, limits->a_max),
                                  lf_limit_steering(seen, &manner, &seen->now, pilot->path[0].omega, seen->dt)};

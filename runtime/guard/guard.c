@@ -138,7 +138,7 @@ static inline lf_controls lf_make_possible(const lf_perception *seen, lf_control
                             : lf_backup_controls(seen, now, lf_lane_of(seen, now->y), seen->dt).omega;
 
     /* Less is allowed until the steering has been tried. */
-    const float deviation = sqrtf(lf_max(seen->ego.covariance[LF_STEERING_GAIN][LF_STEERING_GAIN], 0));
+    const float deviation = lf_deviation_of(seen, LF_STEERING_GAIN);
     const float by_grip = LF_GRIP * lf_max(1 - 4 * deviation, 0.5F) / lf_max(now->v, 1);
     const float most = lf_min(by_grip, seen->limits.curvature_max * (now->v + 1));
     const float straight = lf_steering_for(seen, now->v, 0);

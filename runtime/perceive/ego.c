@@ -233,6 +233,5 @@ LF_FUNCTION void lf_filter_ego(lf_perception *seen, const lf_body *measured, boo
 }
 
 LF_FUNCTION float lf_sure_brake_gain(const lf_perception *seen) {
-    const float deviation = sqrtf(lf_max(seen->ego.covariance[LF_PEDAL_GAIN][LF_PEDAL_GAIN], 0));
-    return lf_bound(seen->ego.state[LF_PEDAL_GAIN] - 2 * deviation, 0.5F, 1);
+    return lf_bound(seen->ego.state[LF_PEDAL_GAIN] - 2 * lf_deviation_of(seen, LF_PEDAL_GAIN), 0.5F, 1);
 }

@@ -12,6 +12,10 @@ enum { LF_CONFIRMING_FRAMES = 3 };
 
 static inline bool lf_is_confirmed(const lf_tracked *track) { return track->frames >= LF_CONFIRMING_FRAMES; }
 
+static inline float lf_deviation_of(const lf_perception *seen, lf_ego_state state) {
+    return sqrtf(lf_max(seen->ego.covariance[state][state], 0));
+}
+
 /* The lane whose centre is nearest, counted to the left from the input's. */
 static inline int lf_lane_of(const lf_perception *seen, float y) {
     return (int)floorf(y / seen->limits.lane_width + 0.5F);

@@ -116,6 +116,13 @@ static inline void lf_draw_path(lf_pilot *pilot, const lf_world_view *world, con
     pilot->memory.intention.end_x = pilot->path[pilot->waypoint_count - 1].x;
 }
 
+/* At a low speed, setting out before the target has passed means creeping at a steep angle, with no room for error. */
+static inline bool lf_has_yet_to_pass(const lf_world_view *world, int target) {
+    const bool is_slow = world->ego.v < 2 * world->limits->v_ref_min;
+    return is_slow && target != LF_NOBODY &&
+           world->others[target].x < lf_bumper_distance(world, &world->others[target]) / 2;
+}
+
 /* The gaps that the classifier lets through. */
 typedef struct {
     int count;
@@ -140,7 +147,8 @@ static inline lf_screened_gaps lf_screen_gaps(const lf_pilot_memory *memory, con
 
         screened.any_in_range = true;
         screened.gaps[screened.count] = gap;
-        screened.count += lf_classify(world->model, &view) != LF_CLASS_FAIL ? 1 : 0;
+        screened.count +=
+            !lf_has_yet_to_pass(world, gap.target) && lf_classify(world->model, &view) != LF_CLASS_FAIL ? 1 : 0;
     }
     return screened;
 }

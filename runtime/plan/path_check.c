@@ -6,6 +6,7 @@
 enum { LF_CHECKED_EVERY = 4 }; /* waypoints */
 
 #define LF_BEGINNING_RESERVE 0.8F /* m nearer that each vehicle is taken to be, so that noise does not then end it */
+#define LF_MOST_RUN_UP 0.08F /* m by which a path may first move away from the new lane */
 #define LF_LATEST_LINE 0.7F /* of its duration, by which a change reaches the line */
 
 /* The other as the guard would know it at that point, seen from where the vehicle is now. */
@@ -149,13 +150,16 @@ static inline bool lf_keeps_rules(const lf_pilot *pilot, const lf_world_view *wo
             lf_keeps_headway(pilot, world, home + pilot->memory.intention.side, beginning, course));
 }
 
-/* It brakes gently, and leaves little braking for afterwards. Nor does it wait for its gap, since it would then have
- * too little time left for any error. */
+/* It brakes gently, and leaves little braking for afterwards. Nor does it wait long for its gap, which leaves too
+ * little time for any error, or use the wait for a run-up from the far side of its lane. */
 static inline bool lf_is_comfortable(const lf_pilot *pilot, const lf_world_view *world) {
     const lf_limits *limits = world->limits;
     const float hardest = LF_CALM_SHARE * limits->a_min;
     bool is_gentle = lf_time_to_line(pilot, world) < LF_LATEST_LINE * LF_PLAN_STEPS * limits->step;
-    for (int k = 0; k < pilot->waypoint_count; k++) is_gentle = is_gentle && pilot->path[k].a >= hardest;
+    const float least_progress = lf_min(lf_progress_at(pilot, world, world->ego.y), 0) - LF_MOST_RUN_UP;
+    for (int k = 0; k < pilot->waypoint_count; k++)
+        is_gentle =
+            is_gentle && pilot->path[k].a >= hardest && lf_progress_at(pilot, world, pilot->path[k].y) > least_progress;
 
     const lf_waypoint *end = &pilot->path[pilot->waypoint_count - 1];
     const float time = (float)(pilot->waypoint_count - 1) * world->limits->step;
