@@ -71,7 +71,7 @@ static inline int lf_signal_of(const lf_pilot *pilot) {
 static inline lf_pilot_reason lf_reason_for(const lf_pilot *pilot, const lf_world_view *world, const lf_course *course,
                                             const lf_guard_command *safe) {
     const lf_perception *seen = world->seen;
-    const bool brakes_hard = safe->a < lf_min(world->limits->a_min, lf_pedal_for(seen, world->limits->a_min));
+    const bool brakes_hard = safe->a < world->limits->a_min;
     if (brakes_hard || pilot->memory.swerves || safe->guard == LF_GUARD_LOST) return LF_WHY_EMERGENCY;
     if (!seen->valid) return LF_WHY_BAD_INPUT;
     return safe->has_object && course->reason == LF_WHY_FREE_ROAD ? LF_WHY_FOLLOWING : course->reason;

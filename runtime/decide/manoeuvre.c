@@ -6,8 +6,8 @@
 #define LF_SIGNAL_RESERVE 0.4F /* s inside the limits of the signal's lead, where those are set */
 #define LF_RELAXING_TIME 60.0F /* s after a change, until it follows as calibrated again */
 #define LF_RIVAL_TIME 1.5F /* s ahead, at which a vehicle that is level then is a rival too */
-#define LF_BACK_OFFSET 0.6F /* m from the lane's centre, at which a change that was given up has ended */
-#define LF_BACK_DRIFT 0.45F /* m/s sideways, likewise */
+#define LF_BACK_OFFSET 0.5F /* m from the lane's centre, at which a change that was given up has ended */
+#define LF_BACK_DRIFT 0.35F /* m/s sideways, likewise */
 
 static inline int lf_side_of(lf_wish wish) { return (wish == LF_WISH_LEFT ? 1 : 0) - (wish == LF_WISH_RIGHT ? 1 : 0); }
 

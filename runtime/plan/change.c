@@ -29,12 +29,10 @@ static inline float lf_shift_for_role(const lf_world_view *world, const lf_other
     const lf_limits *limits = world->limits;
     const float v = world->ego.v;
     const float closing = lf_max(role == LF_FOLLOWER ? other->v - v : (v - other->v) / 2, 0);
-    const float reserve = beginning ? 2 * LF_SHOWN_RESERVE + LF_CLOSING_RESERVE_TIME * closing : LF_SHOWN_RESERVE;
+    const float reserve = beginning ? 1.7F * LF_SHOWN_RESERVE + LF_CLOSING_RESERVE_TIME * closing : LF_SHOWN_RESERVE;
 
     const float known = limits->gap - limits->car_length + limits->headway * v;
-    const float by_guard =
-        role == LF_LEADER ? lf_safe_gap(world, v, other->v) : lf_stopping_gap(world->seen, v, lf_max(other->v, 0));
-    const float wanted = lf_max(by_guard, lf_rule_gap(limits, v));
+    const float wanted = lf_max(lf_stopping_gap(world->seen, v, lf_max(other->v, 0)), lf_rule_gap(limits, v));
     return role == LF_FOLLOWER ? LF_SHOWN_RESERVE + reserve : known - wanted - reserve;
 }
 

@@ -35,7 +35,8 @@ typedef enum {
 
 static const float bad_numbers[] = {NAN, INFINITY, -INFINITY, FLT_MAX, -FLT_MAX, 1e7F, -1e7F};
 
-/* One cycle with this fault, after which the settings are good again. It must be reported, with a command in bounds. */
+/* One cycle with this fault, after which the settings are good again. It must be reported, unless there is an
+ * emergency to report, with a command in bounds. */
 static void faulty_cycle(loop *run, fault kind) {
     lf_pilot *pilot = &run->pilot;
     const float settings[] = {pilot->delay, pilot->lag, pilot->max_braking};
@@ -71,7 +72,8 @@ static void faulty_cycle(loop *run, fault kind) {
     const lf_pilot_command *command = &run->command;
     const bool in_bounds = command->a >= -pilot->max_braking - 1e-3F && command->a <= run->limits.a_max + 1e-3F &&
                            fabsf(command->omega) <= run->limits.omega_max + 1e-3F;
-    if (!in_bounds || command->reason != LF_WHY_BAD_INPUT)
+    const bool is_emergency = command->a < run->limits.a_min || command->guard == LF_GUARD_LOST;
+    if (!in_bounds || command->reason != (is_emergency ? LF_WHY_EMERGENCY : LF_WHY_BAD_INPUT))
         cr_assert_fail("fault %d: a = %g, omega = %g, %s", kind, command->a, command->omega,
                        lf_pilot_reason_text(command->reason));
 }
