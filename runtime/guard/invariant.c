@@ -10,6 +10,7 @@
 #define LF_ASKEW_HEADING 0.7F /* rad; any steeper, and the vehicle is no longer driving along the road */
 #define LF_TRACKING_LAG 0.15F /* s by which the estimate of a speed trails the onset of braking */
 #define LF_ADMITTED_DEPTH 0.15F /* m; further in a lane or a path, the vehicle has entered it */
+#define LF_NOTICED_GAP 63.0F /* m; further back, a follower may be left to brake as in an emergency */
 #define LF_PATH_SPARED_SHARE 0.4F /* of the critical distance's time gap, that may be gone once its path is reached */
 
 /* The y that the body covers from `from` to `to` m ahead of its centre. */
@@ -114,9 +115,13 @@ static inline float lf_lack_behind(const lf_limits *limits, const lf_backup *bac
     const float x = own->x + own->v * (point->time - own->time);
     const float gap = x - track->x - track->v * point->time - (track->length + limits->car_length) / 2;
 
-    const float for_path = limits->follower_reaction * lf_max(track->v - own->v, 0) -
-                           LF_PATH_SPARED_SHARE * limits->follower_headway * own->v;
-    return lf_max(lf_critical_distance(limits, own->v, track->v) + (is_path ? for_path : 0), LF_STOPPING_GAP) - gap;
+    const float critical = lf_critical_distance(limits, own->v, track->v);
+    const float closing = lf_max(track->v - own->v, 0);
+    const float eased =
+        critical + limits->follower_reaction * closing - LF_PATH_SPARED_SHARE * limits->follower_headway * own->v;
+    const float in_emergency = closing * (2 * limits->follower_reaction + closing / (2 * LF_OTHERS_BRAKING));
+    const float for_path = lf_min(eased, lf_max(in_emergency, LF_NOTICED_GAP));
+    return lf_max(is_path ? for_path : critical, LF_STOPPING_GAP) - gap;
 }
 
 /* The backup goes no deeper into the strip than it began, while that vehicle is inside the critical distance. */

@@ -26,6 +26,7 @@ static const lf_object lf_usual_object = {0, 0, 0, 0, 0, 4.5F, 1.8F};
 #define LF_MOST_ACCELERATION 12.0F /* m/s^2 */
 
 #define LF_QUIET_DRIFT 0.17F /* m/s sideways; less is taken for noise */
+#define LF_CROSSING_TIME 2.0F /* s */
 #define LF_DRIFT_FADE 6.0F /* m/s of drift at most, for each m/s above that */
 #define LF_DRIFT_GROWTH 3.0F /* times its recent growth, that a drift is expected to grow yet */
 #define LF_OFF_CENTRE_HABIT 0.45F /* m that drivers keep from a lane's centre */
@@ -152,12 +153,18 @@ static inline void lf_correct_track(lf_tracked *track, const lf_object *object, 
     track->matched = true;
 }
 
-/* One that has begun to move across is expected to reach the next lane's centre. One that is slowing down sideways is
- * arriving in its lane, even if a little past the centre. */
+/* Drivers wander within their lanes, so a drift counts only as far as it would soon take the vehicle's side to its
+ * line. It is then expected to reach the next lane's centre. One that is slowing down sideways is arriving in its lane,
+ * even if a little past the centre. */
 static inline void lf_expect_drift(const lf_perception *seen, lf_tracked *track) {
     const float direction = track->vy > 0 ? 1.0F : -1.0F;
     const float growth = direction * (track->vy - track->earlier_vy);
-    const float quiet = LF_QUIET_DRIFT * (track->age < 1 / LF_POSITION_RATE ? 2.0F : 1.0F);
+    const float offset = direction * (track->y - lf_centre_of(seen, lf_lane_of(seen, track->y)));
+    const float to_line = (seen->limits.lane_width - track->width) / 2 - offset;
+    const bool straddles = fabsf(offset) > (seen->limits.lane_width - track->width) / 2;
+
+    const float noise = LF_QUIET_DRIFT * (track->age < 1 / LF_POSITION_RATE ? 2.0F : 1.0F);
+    const float quiet = lf_max(noise, (straddles ? 0 : to_line) / LF_CROSSING_TIME - lf_max(growth, 0));
     const bool drifts = fabsf(track->vy) > quiet;
     const float grown = fabsf(track->vy) + LF_DRIFT_GROWTH * lf_max(growth, 0);
     track->drift = direction * lf_bound(LF_DRIFT_FADE * (fabsf(track->vy) - quiet), 0, grown);

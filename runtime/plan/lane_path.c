@@ -19,7 +19,8 @@ static inline float lf_pace_beside(const lf_world_view *world, const lf_waypoint
     const float calm = LF_CALM_SHARE * world->limits->a_min;
     const bool shares_lane = other->x > point->x && lf_body_is_in_lane(world, point, lf_lane_of(world->seen, other->y));
     const bool can_keep = lf_needed_braking(world, point, other) < -calm;
-    return shares_lane && can_keep ? lf_max(lf_rule_pace(world, point, other), calm) : world->limits->a_max;
+    return shares_lane && can_keep ? lf_max(lf_rule_pace(world, point, other), world->limits->a_min)
+                                   : world->limits->a_max;
 }
 
 LF_FUNCTION float lf_pace_by_rules(const lf_world_view *world) {
@@ -31,7 +32,10 @@ LF_FUNCTION float lf_pace_by_rules(const lf_world_view *world) {
 static inline float lf_pace_for(const lf_world_view *world, const lf_lane_task *task, const lf_waypoint *point,
                                 const lf_other *other) {
     const bool follows = lf_is_in_the_way(world, task->lane, point, other);
-    return follows ? lf_pace_behind(world, task, point, other) : lf_pace_beside(world, point, other);
+    if (follows) return lf_pace_behind(world, task, point, other);
+
+    /* Long after a change, a corner over the line is no reason to wait for good. */
+    return task->keenness > 0.5F ? lf_pace_beside(world, point, other) : world->limits->a_max;
 }
 
 static inline lf_pace lf_first_pace(const lf_world_view *world, const lf_lane_task *task) {

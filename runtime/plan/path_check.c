@@ -6,6 +6,7 @@
 enum { LF_CHECKED_EVERY = 4 }; /* waypoints */
 
 #define LF_BEGINNING_RESERVE 0.8F /* m nearer that each vehicle is taken to be, so that noise does not then end it */
+#define LF_MENDING_TIME 1.7F /* s ahead, beyond which the network has time to mend a path that it has begun */
 #define LF_MOST_RUN_UP 0.08F /* m by which a path may first move away from the new lane */
 #define LF_LATEST_LINE 0.7F /* of its duration, by which a change reaches the line */
 
@@ -60,8 +61,8 @@ static inline bool lf_keeps_condition(const lf_pilot *pilot, const lf_world_view
     const int home = pilot->memory.home;
     const int goal = home + pilot->memory.intention.side;
 
-    /* Once begun, the far end of the path has time to be mended. */
-    const int end = (int)lf_min((float)pilot->waypoint_count, reserve > 0 ? LF_PLAN_STEPS + 1 : LF_PLAN_STEPS / 2);
+    const float horizon = pilot->state == LF_PILOT_CHANGING ? LF_MENDING_TIME / world->limits->step : LF_PLAN_STEPS + 1;
+    const int end = (int)lf_min((float)pilot->waypoint_count, horizon);
     for (int k = 1; k < end; k += LF_CHECKED_EVERY) {
         const int nearer = lf_lane_of(world->seen, pilot->path[k].y) == home ? home : goal;
         if (!lf_backup_holds(pilot, world, k, nearer, reserve, course) &&
@@ -144,7 +145,8 @@ static inline bool lf_keeps_headway(const lf_pilot *pilot, const lf_world_view *
 static inline bool lf_keeps_rules(const lf_pilot *pilot, const lf_world_view *world, bool beginning,
                                   lf_course *course) {
     const int home = pilot->memory.home;
-    return world->limits->road_rules <= 0 ||
+    const bool has_time = pilot->state == LF_PILOT_CHANGING && lf_time_to_line(pilot, world) > LF_MENDING_TIME;
+    return world->limits->road_rules <= 0 || has_time ||
            (lf_spares_follower(pilot, world, beginning, course) &&
             lf_keeps_headway(pilot, world, home, beginning, course) &&
             lf_keeps_headway(pilot, world, home + pilot->memory.intention.side, beginning, course));
