@@ -10,7 +10,8 @@
 #define LF_ASKEW_HEADING 0.7F /* rad; any steeper, and the vehicle is no longer driving along the road */
 #define LF_TRACKING_LAG 0.15F /* s by which the estimate of a speed trails the onset of braking */
 #define LF_ADMITTED_DEPTH 0.15F /* m; further in a lane or a path, the vehicle has entered it */
-#define LF_NOTICED_GAP 63.0F /* m; further back, a follower may be left to brake as in an emergency */
+#define LF_RESERVE_SPEED 8.0F /* m/s, below which that time gap is so short that a follower is given longer to react   \
+                               */
 #define LF_PATH_SPARED_SHARE 0.4F /* of the critical distance's time gap, that may be gone once its path is reached */
 
 /* The y that the body covers from `from` to `to` m ahead of its centre. */
@@ -107,7 +108,7 @@ typedef struct {
 } lf_right_of_way;
 
 /* In m, by which the gap to that vehicle is short of the critical distance. A lane is judged at the speed before the
- * backup's braking. A path is judged as the backup drives it, with more time to react and less headway. */
+ * backup's braking. A path is judged as the backup drives it, with less headway. */
 static inline float lf_lack_behind(const lf_limits *limits, const lf_backup *backup, int k, const lf_tracked *track,
                                    bool is_path) {
     const lf_backup_point *point = &backup->points[k];
@@ -115,13 +116,10 @@ static inline float lf_lack_behind(const lf_limits *limits, const lf_backup *bac
     const float x = own->x + own->v * (point->time - own->time);
     const float gap = x - track->x - track->v * point->time - (track->length + limits->car_length) / 2;
 
-    const float critical = lf_critical_distance(limits, own->v, track->v);
     const float closing = lf_max(track->v - own->v, 0);
-    const float eased =
-        critical + limits->follower_reaction * closing - LF_PATH_SPARED_SHARE * limits->follower_headway * own->v;
-    const float in_emergency = closing * (2 * limits->follower_reaction + closing / (2 * LF_OTHERS_BRAKING));
-    const float for_path = lf_min(eased, lf_max(in_emergency, LF_NOTICED_GAP));
-    return lf_max(is_path ? for_path : critical, LF_STOPPING_GAP) - gap;
+    const float reserve = limits->follower_reaction * closing * lf_max(1 - own->v / LF_RESERVE_SPEED, 0);
+    const float for_path = reserve - LF_PATH_SPARED_SHARE * limits->follower_headway * own->v;
+    return lf_max(lf_critical_distance(limits, own->v, track->v) + (is_path ? for_path : 0), LF_STOPPING_GAP) - gap;
 }
 
 /* The backup goes no deeper into the strip than it began, while that vehicle is inside the critical distance. */
@@ -156,7 +154,7 @@ static inline float lf_breach_behind(const lf_perception *seen, const lf_backup 
     const lf_interval path = {lf_max(body.low, lane.low), lf_min(body.high, lane.high)};
 
     const lf_right_of_way of_lane = {lane, LF_ADMITTED_DEPTH, false, is_home};
-    const lf_right_of_way of_path = {path, 2 * LF_SIDE_GAP, true, is_home};
+    const lf_right_of_way of_path = {path, LF_SIDE_GAP + LF_ADMITTED_DEPTH, true, is_home};
     return lf_breach_entering(limits, backup, track, &of_lane) + lf_breach_entering(limits, backup, track, &of_path);
 }
 

@@ -26,7 +26,7 @@ static const lf_object lf_usual_object = {0, 0, 0, 0, 0, 4.5F, 1.8F};
 #define LF_MOST_ACCELERATION 12.0F /* m/s^2 */
 
 #define LF_QUIET_DRIFT 0.17F /* m/s sideways; less is taken for noise */
-#define LF_CROSSING_TIME 2.0F /* s */
+#define LF_CROSSING_TIME 1.7F /* s */
 #define LF_DRIFT_FADE 6.0F /* m/s of drift at most, for each m/s above that */
 #define LF_DRIFT_GROWTH 3.0F /* times its recent growth, that a drift is expected to grow yet */
 #define LF_OFF_CENTRE_HABIT 0.45F /* m that drivers keep from a lane's centre */

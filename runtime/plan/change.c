@@ -114,11 +114,12 @@ static inline void lf_draw_path(lf_pilot *pilot, const lf_world_view *world, con
     pilot->memory.intention.end_x = pilot->path[pilot->waypoint_count - 1].x;
 }
 
-/* At a low speed, setting out before the target has passed means creeping at a steep angle, with no room for error. */
+/* Setting out before the target has passed leaves no room for error. At a low speed it means creeping at a steep angle.
+ */
 static inline bool lf_has_yet_to_pass(const lf_world_view *world, int target) {
     const bool is_slow = world->ego.v < 2 * world->limits->v_ref_min;
-    return is_slow && target != LF_NOBODY &&
-           world->others[target].x < lf_bumper_distance(world, &world->others[target]) / 2;
+    return target != LF_NOBODY &&
+           world->others[target].x < (is_slow ? lf_bumper_distance(world, &world->others[target]) / 2 : 0);
 }
 
 /* The gaps that the classifier lets through. */

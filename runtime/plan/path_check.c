@@ -19,7 +19,7 @@ static inline lf_tracked lf_track_at(const lf_world_view *world, const lf_other 
 
     /* One that closes from behind may be at its worst between two of the waypoints that are checked. */
     const float closed = LF_CHECKED_EVERY * world->limits->step * lf_max(later.v - point->v, 0);
-    const float from_behind = reserve > 0 ? reserve + closed : 0;
+    const float from_behind = reserve > 0 ? reserve + closed / 2 : 0;
 
     lf_tracked track;
     (void)memset(&track, 0, sizeof track);
