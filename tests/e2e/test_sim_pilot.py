@@ -140,7 +140,7 @@ def test_real_sensing_repeats_and_leaves_other_planners_alone(tmp_path):
 
 
 def test_the_report_shows_the_logged_states_and_a_stale_log_is_removed(tmp_path):
-    options = ("sim", "--planner", "pilot", *CAR, "--episodes", 1, "--threads", 1, "-o", tmp_path)
+    options = ("sim", "--planner", "pilot", *CAR, "--episodes", 1, "--seed", 2, "--threads", 1, "-o", tmp_path)
     run(*options, "--log", 1)
     page = (tmp_path / "report.html").read_text()
     ticks = rows_of(tmp_path / "pilot.csv")
