@@ -100,9 +100,10 @@ static inline float lf_follow_calmly(const lf_world_view *world, const lf_lane_t
 LF_FUNCTION float lf_rule_pace(const lf_world_view *world, const lf_waypoint *point, const lf_other *other) {
     const lf_limits *limits = world->limits;
 
-    /* At rest in the middle of its lane, the vehicle stands as near as the IDM likes. */
+    /* At rest in the middle of its lane, the vehicle stands as near as the IDM likes, unless following is a rule. */
     const float offset = point->y - lf_centre_of(world->seen, lf_lane_of(world->seen, point->y));
-    const float reserve = lf_min(point->v + 2 * fabsf(offset), LF_GAP_RESERVE) + LF_GAP_RESERVE_TIME * point->v;
+    const float reserve =
+        lf_min(point->v + 2 * fabsf(offset) + limits->following_time, LF_GAP_RESERVE) + LF_GAP_RESERVE_TIME * point->v;
     const float margin = lf_gap_to(world, point, other) - lf_rule_gap(limits, point->v) - reserve;
     const float slope = lf_max(limits->headway, limits->following_time) + LF_GAP_RESERVE_TIME;
     const float a = (other->v - point->v + 2 * LF_BARRIER_RATE * margin) / slope;

@@ -36,8 +36,8 @@ static inline float lf_gain_towards(const lf_world_view *world, int side, int cu
 LF_FUNCTION int lf_better_side(const lf_world_view *world, int current) {
     const float left = lf_gain_towards(world, 1, current);
     const float right = lf_gain_towards(world, -1, current);
-    const int better = left >= right ? 1 : -1;
-    return lf_max(left, right) > 0 ? better : 0;
+    if (lf_max(left, right) <= 0) return 0;
+    return left >= right ? 1 : -1;
 }
 
 static inline bool lf_lane_is_open(const lf_world_view *world, int lane) {

@@ -37,7 +37,10 @@ static inline lf_candidate lf_try_command(const lf_perception *seen, lf_controls
     lf_backup backup;
     lf_lay_backup(seen, &seen->now, controls, lane, &backup);
 
-    const lf_candidate candidate = {controls, lane, lf_breach_of(seen, &backup)};
+    lf_candidate candidate;
+    candidate.controls = controls;
+    candidate.lane = lane;
+    candidate.breach = lf_breach_of(seen, &backup);
     return candidate;
 }
 

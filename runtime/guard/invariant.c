@@ -10,8 +10,9 @@
 #define LF_ASKEW_HEADING 0.7F /* rad; any steeper, and the vehicle is no longer driving along the road */
 #define LF_TRACKING_LAG 0.15F /* s by which the estimate of a speed trails the onset of braking */
 #define LF_ADMITTED_DEPTH 0.15F /* m; further in a lane or a path, the vehicle has entered it */
-#define LF_RESERVE_SPEED 8.0F /* m/s, below which that time gap is so short that a follower is given longer to react   \
-                               */
+#define LF_RESERVE_SPEED                                                                                               \
+    8.0F /* m/s, below which that time gap is so short that a follower is given longer to react                        \
+          */
 #define LF_PATH_SPARED_SHARE 0.4F /* of the critical distance's time gap, that may be gone once its path is reached */
 
 /* The y that the body covers from `from` to `to` m ahead of its centre. */
@@ -153,8 +154,8 @@ static inline float lf_breach_behind(const lf_perception *seen, const lf_backup 
     const lf_interval body = lf_strip_around(track->y, track->width / 2 + LF_SIDE_GAP);
     const lf_interval path = {lf_max(body.low, lane.low), lf_min(body.high, lane.high)};
 
-    const lf_right_of_way of_lane = {lane, LF_ADMITTED_DEPTH, false, is_home};
-    const lf_right_of_way of_path = {path, LF_SIDE_GAP + LF_ADMITTED_DEPTH, true, is_home};
+    const lf_right_of_way of_lane = {{lane.low, lane.high}, LF_ADMITTED_DEPTH, false, is_home};
+    const lf_right_of_way of_path = {{path.low, path.high}, LF_SIDE_GAP + LF_ADMITTED_DEPTH, true, is_home};
     return lf_breach_entering(limits, backup, track, &of_lane) + lf_breach_entering(limits, backup, track, &of_path);
 }
 

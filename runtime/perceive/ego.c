@@ -59,9 +59,9 @@ static inline lf_body lf_replay_commands(const lf_perception *seen, float oldest
 
     int entry = 0;
     float entry_end = 0; /* s ago */
-    while (entry < LF_SENT_COMMANDS - 1 && entry_end + ego->held_for[entry] < oldest) {
+    for (; entry < LF_SENT_COMMANDS - 1; entry++) {
+        if (entry_end + ego->held_for[entry] >= oldest) break;
         entry_end += ego->held_for[entry];
-        entry++;
     }
 
     for (; entry >= 0; entry--) {

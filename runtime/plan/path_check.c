@@ -77,12 +77,16 @@ static inline float lf_progress_at(const lf_pilot *pilot, const lf_world_view *w
     return (float)pilot->memory.intention.side * (y - lf_centre_of(world->seen, pilot->memory.home));
 }
 
+/* The first waypoint at which the vehicle's side has reached the line, or else the last. */
+static inline int lf_line_waypoint(const lf_pilot *pilot, const lf_world_view *world) {
+    const int last = pilot->waypoint_count - 1;
+    for (int k = 0; k < last; k++)
+        if (lf_progress_at(pilot, world, pilot->path[k].y) >= lf_side_room(world->limits)) return k;
+    return last;
+}
+
 LF_FUNCTION float lf_time_to_line(const lf_pilot *pilot, const lf_world_view *world) {
-    int k = 0;
-    while (k < pilot->waypoint_count - 1 &&
-           lf_progress_at(pilot, world, pilot->path[k].y) < lf_side_room(world->limits))
-        k++;
-    return (float)k * world->limits->step;
+    return (float)lf_line_waypoint(pilot, world) * world->limits->step;
 }
 
 /* No corner leaves the two lanes, and the path ends in the new one with room to lose the drift that is left. Once
@@ -108,7 +112,7 @@ static inline bool lf_spares_follower(const lf_pilot *pilot, const lf_world_view
                                       lf_course *course) {
     const lf_limits *limits = world->limits;
     const float time = lf_time_to_line(pilot, world);
-    const lf_waypoint *point = &pilot->path[(int)(time / limits->step + 0.5F)];
+    const lf_waypoint *point = &pilot->path[lf_line_waypoint(pilot, world)];
     course->other = lf_nearest_in_lane(world, pilot->memory.home + pilot->memory.intention.side, time, point->x, -1);
     if (course->other == LF_NOBODY || (time <= 0 && !beginning)) return true;
 
@@ -125,7 +129,8 @@ static inline bool lf_keeps_headway(const lf_pilot *pilot, const lf_world_view *
     const lf_limits *limits = world->limits;
     const bool is_home = lane == pilot->memory.home;
     const float time = is_home ? 0 : lf_time_to_line(pilot, world);
-    course->other = lf_nearest_in_lane(world, lane, time, pilot->path[(int)(time / limits->step + 0.5F)].x, 1);
+    course->other =
+        lf_nearest_in_lane(world, lane, time, is_home ? 0 : pilot->path[lf_line_waypoint(pilot, world)].x, 1);
     if (course->other == LF_NOBODY || (!beginning && time <= 0 && (!is_home || pilot->state == LF_PILOT_CHANGING)))
         return true;
 
@@ -164,7 +169,7 @@ static inline bool lf_is_comfortable(const lf_pilot *pilot, const lf_world_view 
             is_gentle && pilot->path[k].a >= hardest && lf_progress_at(pilot, world, pilot->path[k].y) > least_progress;
 
     const lf_waypoint *end = &pilot->path[pilot->waypoint_count - 1];
-    const float time = (float)(pilot->waypoint_count - 1) * world->limits->step;
+    const float time = ((float)pilot->waypoint_count - 1) * world->limits->step;
     const int ahead = lf_nearest_in_lane(world, pilot->memory.home + pilot->memory.intention.side, time, end->x, 1);
     if (!is_gentle || ahead == LF_NOBODY) return is_gentle;
 

@@ -43,6 +43,7 @@ typedef struct {
     float set_speed; /* m/s */
     int lanes_left; /* of the starting lane */
     int lanes_right;
+    lf_road_ahead ahead;
 
     int ticks;
     truth now;
@@ -168,7 +169,7 @@ static inline void tick(loop *run) {
 
 /* One cycle on this input. `dt` is what the pilot is told; the world moves on by its own period. */
 static inline void act(loop *run, const lf_pilot_input *input, float dt) {
-    run->command = lf_pilot_step(&run->pilot, input, dt);
+    run->command = lf_pilot_drive(&run->pilot, input, &run->ahead, dt);
     if (!isfinite(run->command.a + run->command.omega + run->command.curvature))
         cr_assert_fail("the command is not finite at %g s", time_of(run));
 
