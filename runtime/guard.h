@@ -9,7 +9,7 @@
  *      on drifting sideways; and enters no lane inside the critical distance of a vehicle behind or alongside.
  *
  * Otherwise the guard sends the nearest command that passes. If none does, it is lost, and sends the one that breaks
- * the condition least. */
+ * the condition least. docs/guard.md has the assumptions. */
 #ifndef LF_RUNTIME_GUARD_H
 #define LF_RUNTIME_GUARD_H
 #include "runtime/perceive/perception_memory.h"

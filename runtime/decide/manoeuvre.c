@@ -128,6 +128,12 @@ static inline bool lf_may_go_on(const lf_pilot *pilot) {
            (!seen->blind && seen->limits.signal_lead_min + seen->limits.signal_lead_max <= 0);
 }
 
+/* A slow vehicle turns back slowly, so it does not race a follower that is speeding up. */
+static inline bool lf_is_outrun(const lf_pilot *pilot, const lf_world_view *world) {
+    const int follower = lf_nearest_in_lane(world, lf_goal_of(pilot), 0, 0, -1);
+    return world->ego.v < 2 * world->limits->v_ref_min && follower != LF_NOBODY && world->others[follower].a > 0;
+}
+
 static inline lf_course lf_go_on_changing(lf_pilot *pilot, const lf_world_view *world) {
     const lf_perception *seen = world->seen;
     const lf_course yielding = {LF_WHY_UNSAFE_PATH, LF_NOBODY};
@@ -135,7 +141,8 @@ static inline lf_course lf_go_on_changing(lf_pilot *pilot, const lf_world_view *
     const bool is_blind = seen->blind && seen->fault_time > LF_BLIND_TIME;
     if (course.reason == LF_WHY_ON_PATH && !is_blind && lf_has_lane(seen, lf_goal_of(pilot))) return course;
 
-    pilot->state = lf_may_go_on(pilot) ? LF_PILOT_FINISHING : LF_PILOT_RETURNING;
+    const bool goes_on = lf_may_go_on(pilot) && (lf_will_cross(pilot, world) || !lf_is_outrun(pilot, world));
+    pilot->state = goes_on ? LF_PILOT_FINISHING : LF_PILOT_RETURNING;
     pilot->trouble = is_blind ? LF_WHY_BAD_INPUT : course.reason;
     return lf_fall_back(pilot, world);
 }

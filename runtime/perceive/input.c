@@ -107,7 +107,6 @@ static inline void lf_check_ahead(lf_perception *seen, const lf_road_ahead *give
     lf_check_distance(seen, ahead->ends_right, &seen->ahead.ends_right);
     lf_check_distance(seen, ahead->ends_here, &seen->ahead.ends_here);
     lf_check_distance(seen, ahead->ends_left, &seen->ahead.ends_left);
-    lf_check_distance(seen, ahead->change_by, &seen->ahead.change_by);
     lf_check_distance(seen, ahead->bend_at, &seen->ahead.bend_at);
     lf_accept(seen, possible_curvature, ahead->bend_curvature * seen->scale, &seen->ahead.bend_curvature);
     seen->ahead.changes_to_go = ahead->changes_to_go;

@@ -18,7 +18,10 @@ static inline bool lf_is_in_the_way(const lf_world_view *world, int lane, const 
 static inline float lf_pace_beside(const lf_world_view *world, const lf_waypoint *point, const lf_other *other) {
     const float calm = LF_CALM_SHARE * world->limits->a_min;
     const bool shares_lane = other->x > point->x && lf_body_is_in_lane(world, point, lf_lane_of(world->seen, other->y));
-    const bool can_keep = lf_needed_braking(world, point, other) < -calm;
+
+    lf_other nearer = *other;
+    nearer.x -= lf_rule_gap(world->limits, point->v / 2) - LF_STOPPING_GAP;
+    const bool can_keep = lf_needed_braking(world, point, &nearer) < -calm;
     return shares_lane && can_keep ? lf_max(lf_rule_pace(world, point, other), world->limits->a_min)
                                    : world->limits->a_max;
 }
