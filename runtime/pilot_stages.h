@@ -59,7 +59,7 @@ typedef struct {
 
 static inline lf_manner lf_manner_of(const lf_pilot_memory *memory) {
     /* The rest of lat_accel_max is for errors of estimation. */
-    const lf_manner gentle = {0.65F, 2.5F, 1.2F, 0.9F * memory->model.limits.lat_accel_max, 3.0F};
+    const lf_manner gentle = {0.65F, 2.5F, 1.2F, 0.85F * memory->model.limits.lat_accel_max, 3.0F};
     return memory->swerves ? lf_backup_manner : gentle;
 }
 

@@ -87,6 +87,12 @@ static inline bool lf_has_rival(const lf_pilot_memory *memory, const lf_world_vi
     return found;
 }
 
+/* A slow vehicle turns back slowly, so it does not race a follower that speeds up by more than this. */
+static inline bool lf_is_outrun(const lf_pilot *pilot, const lf_world_view *world, float least_a) {
+    const int follower = lf_nearest_in_lane(world, pilot->memory.home + pilot->memory.intention.side, 0, 0, -1);
+    return world->ego.v < 2 * world->limits->v_ref_min && follower != LF_NOBODY && world->others[follower].a > least_a;
+}
+
 /* After a change was given up. A vehicle that has turned back may finish after all, if its centre has crossed anyway.
  * A lane that has vanished leaves only the other. */
 static inline lf_course lf_fall_back(lf_pilot *pilot, const lf_world_view *world) {
@@ -97,13 +103,14 @@ static inline lf_course lf_fall_back(lf_pilot *pilot, const lf_world_view *world
     pilot->trouble = has_new_lane ? pilot->trouble : LF_WHY_NO_LANE;
 
     const bool has_rival = lf_has_rival(&pilot->memory, world) && lf_has_lane(world->seen, home);
-    pilot->memory.swerves = has_rival && lf_body_is_in_lane(world, &world->ego, home + side);
     if (has_new_lane && !has_rival && (was_finishing || home != 0)) {
         pilot->state = LF_PILOT_FINISHING;
         const lf_course onward = {pilot->trouble, lf_drive_in_lane(pilot, world, lf_any_pace(world)).other};
         if (!lf_has_lane(world->seen, home) || lf_should_finish(pilot, world, was_finishing)) return onward;
     }
 
+    const bool is_pressed = has_rival || lf_is_outrun(pilot, world, 1);
+    pilot->memory.swerves = is_pressed && lf_body_is_in_lane(world, &world->ego, home + side);
     pilot->state = LF_PILOT_RETURNING;
     const lf_course back = {pilot->trouble, lf_drive_in_lane(pilot, world, lf_any_pace(world)).other};
     return back;
@@ -128,12 +135,6 @@ static inline bool lf_may_go_on(const lf_pilot *pilot) {
            (!seen->blind && seen->limits.signal_lead_min + seen->limits.signal_lead_max <= 0);
 }
 
-/* A slow vehicle turns back slowly, so it does not race a follower that is speeding up. */
-static inline bool lf_is_outrun(const lf_pilot *pilot, const lf_world_view *world) {
-    const int follower = lf_nearest_in_lane(world, lf_goal_of(pilot), 0, 0, -1);
-    return world->ego.v < 2 * world->limits->v_ref_min && follower != LF_NOBODY && world->others[follower].a > 0;
-}
-
 static inline lf_course lf_go_on_changing(lf_pilot *pilot, const lf_world_view *world) {
     const lf_perception *seen = world->seen;
     const lf_course yielding = {LF_WHY_UNSAFE_PATH, LF_NOBODY};
@@ -141,7 +142,7 @@ static inline lf_course lf_go_on_changing(lf_pilot *pilot, const lf_world_view *
     const bool is_blind = seen->blind && seen->fault_time > LF_BLIND_TIME;
     if (course.reason == LF_WHY_ON_PATH && !is_blind && lf_has_lane(seen, lf_goal_of(pilot))) return course;
 
-    const bool goes_on = lf_may_go_on(pilot) && (lf_will_cross(pilot, world) || !lf_is_outrun(pilot, world));
+    const bool goes_on = lf_may_go_on(pilot) && (lf_will_cross(pilot, world) || !lf_is_outrun(pilot, world, 0));
     pilot->state = goes_on ? LF_PILOT_FINISHING : LF_PILOT_RETURNING;
     pilot->trouble = is_blind ? LF_WHY_BAD_INPUT : course.reason;
     return lf_fall_back(pilot, world);

@@ -178,10 +178,14 @@ LF_FUNCTION lf_breach lf_breach_with(const lf_perception *seen, const lf_backup 
     const bool comes_over = track->drift * (start->y - track->y) > 0;
     const bool is_in_path = fabsf(track->y - start->y) < (track->width + limits->car_width) / 2;
 
-    /* One that comes over alongside counts as ahead, so that braking lets it pass. From the line, steering back is
-     * better. */
+    /* One that comes over alongside counts as ahead, so that braking lets it pass, unless we will have passed it
+     * first. From the line, steering back is better. */
     const bool is_in_lane = fabsf(start->y - lf_centre_of(seen, lf_lane_of(seen, start->y))) < lf_side_room(limits);
-    const bool is_ahead = track->x > (comes_over && is_in_lane ? -touching : 0);
+    const float time_to_meet =
+        (fabsf(track->y - start->y) - (track->width + limits->car_width) / 2) / lf_max(fabsf(track->drift), 1);
+    const bool is_passed =
+        track->x < touching && track->x + lf_min(track->v - start->v, 0) * lf_max(time_to_meet, 0) < -touching;
+    const bool is_ahead = comes_over && is_in_lane ? !is_passed : track->x > 0;
     const float ahead = is_ahead ? lf_breach_ahead(limits, backup, track) : 0;
 
     /* One that is changing lanes behind us, with its centre in ours, is not ours to avoid. */

@@ -6,8 +6,9 @@
  * as much nearer as the guard asks for more. */
 #include "runtime/pilot_stages.h"
 
-#define LF_SHOWN_RESERVE 1.0F /* m nearer still, for noise */
+#define LF_SHOWN_RESERVE 1.7F /* m nearer still, for noise */
 #define LF_CLOSING_RESERVE_TIME 0.4F /* s of a follower's closing, and half that of ours */
+#define LF_KEPT_SHARE 0.6F /* of those, once the change has begun */
 
 /* The gaps tried are those in which the vehicle would end at its speed, and at this acceleration either way. */
 #define LF_GAP_REACH 0.7F /* m/s^2 */
@@ -29,11 +30,11 @@ static inline float lf_shift_for_role(const lf_world_view *world, const lf_other
     const lf_limits *limits = world->limits;
     const float v = world->ego.v;
     const float closing = lf_max(role == LF_FOLLOWER ? other->v - v : (v - other->v) / 2, 0);
-    const float reserve = beginning ? 1.7F * LF_SHOWN_RESERVE + LF_CLOSING_RESERVE_TIME * closing : LF_SHOWN_RESERVE;
+    const float reserve = (beginning ? 1 : LF_KEPT_SHARE) * (LF_SHOWN_RESERVE + LF_CLOSING_RESERVE_TIME * closing);
 
     const float known = limits->gap - limits->car_length + limits->headway * v;
     const float wanted = lf_max(lf_stopping_gap(world->seen, v, lf_max(other->v, 0)), lf_rule_gap(limits, v));
-    return role == LF_FOLLOWER ? LF_SHOWN_RESERVE + reserve : known - wanted - reserve;
+    return role == LF_FOLLOWER ? LF_STOPPING_GAP + reserve : known - wanted - reserve;
 }
 
 /* Its acceleration is brought within what the models met in training. */
