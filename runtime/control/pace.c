@@ -9,7 +9,7 @@
 #include "runtime/pilot_stages.h"
 
 #define LF_BARRIER_RATE 0.6F /* 1/s */
-#define LF_GAP_RESERVE 0.6F /* m beyond the guard's gap, for noise */
+#define LF_GAP_RESERVE 0.75F /* m beyond the guard's gap, for noise */
 #define LF_GAP_RESERVE_TIME 0.15F /* s, likewise */
 
 #define LF_CALM_BRAKING 1.0F /* m/s^2 beyond what is needed, to open a short gap */

@@ -8,6 +8,8 @@
 #include "runtime/control/steering.h"
 
 #define LF_STEEPEST_HEADING 0.3F /* rad */
+#define LF_WINDING_RATE                                                                                                \
+    0.85F /* 1/s, of curvature times length: 0.5 rad/s at the wheels, on a wheelbase of 0.6 lengths */
 #define LF_TURNING_SHARE                                                                                               \
     0.75F /* of the length; each end swings by half of it times the heading, and the rest is reserve */
 
@@ -25,12 +27,17 @@ static inline float lf_heading_within(const lf_limits *limits, float room) {
                     LF_STEEPEST_HEADING);
 }
 
+/* At a crawl, how fast the wheels can be turned limits the jerk. */
+static inline float lf_jerk_at(const lf_limits *limits, const lf_manner *manner, float v) {
+    return lf_min(manner->jerk, LF_WINDING_RATE / limits->car_length * (v * v + 1));
+}
+
 LF_FUNCTION float lf_limit_steering(const lf_perception *seen, const lf_manner *manner, const lf_body *body,
                                     float turning, float time) {
     const float v = lf_max(body->v, LF_LEAST_DIVIDING_SPEED);
     const float last = lf_commanded_turning(seen, body);
     const float most = manner->acceleration / v;
-    const float step = manner->jerk * time / v;
+    const float step = lf_jerk_at(&seen->limits, manner, v) * time / v;
     const float smooth = lf_bound(lf_bound(turning, -most, most), last - step, last + step);
 
     const float lock = seen->limits.curvature_max * body->v;
@@ -47,7 +54,8 @@ LF_FUNCTION lf_lag_free_state lf_without_lag(const lf_perception *seen, const lf
 
 LF_FUNCTION float lf_turning_to(const lf_perception *seen, const lf_manner *manner, lf_lag_free_state from, int lane) {
     const lf_limits *limits = &seen->limits;
-    const float theta = from.theta + from.turning * fabsf(from.turning) * from.v / (2 * manner->jerk);
+    const float theta =
+        from.theta + from.turning * fabsf(from.turning) * from.v / (2 * lf_jerk_at(limits, manner, from.v));
     const float y = from.y;
 
     /* At a crawl the gain is one for each length driven, so that the nose does not swing past the centre. */

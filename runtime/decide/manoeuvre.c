@@ -174,7 +174,9 @@ static inline bool lf_has_signalled(lf_pilot *pilot, const lf_world_view *world,
     const bool is_overdue = has_gap && is_limited && lead > limits->signal_lead_max - LF_SIGNAL_RESERVE;
     const bool is_due = intention->signal_time >= LF_SIGNAL_TIME && lead >= limits->signal_lead_min + LF_SIGNAL_RESERVE;
 
-    const bool is_in_lane = !lf_body_is_in_lane(world, &world->ego, intention->side);
+    /* After turning back, it first gets well clear of the line. */
+    const float corner = (float)intention->side * world->ego.y + limits->car_length / 2 * fabsf(world->ego.theta);
+    const bool is_in_lane = corner < lf_side_room(limits) - LF_SIDE_GAP / 2 - LF_BACK_DRIFT * lf_steering_lag(seen);
     const bool signals = has_gap || (!intention->chosen && !is_limited && is_in_lane);
     const float elapsed = seen->valid ? seen->dt : LF_SHORTEST_CYCLE;
     const float longest = 2 * LF_SIGNAL_TIME + limits->signal_lead_min + limits->signal_lead_max;
