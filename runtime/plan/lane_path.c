@@ -13,17 +13,20 @@ static inline bool lf_is_in_the_way(const lf_world_view *world, int lane, const 
     return other->x > ego->x && lf_reaches_into(other, strip, 1 + lf_stopping_gap_slope(world->seen, ego->v));
 }
 
-/* The rules' gap holds in every lane that a corner is in. But where calm braking cannot keep it to a vehicle that is
- * not in the way, driving on ends the breach soonest. */
+/* The rules' gap holds in every lane that a corner is in. But where ordinary braking cannot keep it to a vehicle that
+ * is not in the way, driving on ends the breach soonest. */
 static inline float lf_pace_beside(const lf_world_view *world, const lf_waypoint *point, const lf_other *other) {
     const float calm = LF_CALM_SHARE * world->limits->a_min;
     const bool shares_lane = other->x > point->x && lf_body_is_in_lane(world, point, lf_lane_of(world->seen, other->y));
 
     lf_other nearer = *other;
     nearer.x -= lf_rule_gap(world->limits, point->v / 2) - LF_STOPPING_GAP;
-    const bool can_keep = lf_needed_braking(world, point, &nearer) < -calm;
-    return shares_lane && can_keep ? lf_max(lf_rule_pace(world, point, other), world->limits->a_min)
-                                   : world->limits->a_max;
+    const float needed = lf_needed_braking(world, point, &nearer);
+    if (!shares_lane || needed > -world->limits->a_min) return world->limits->a_max;
+
+    /* The barrier alone would begin too late for gentle brakes. */
+    const float in_time = needed > -calm * LF_CALM_SHARE ? -needed / LF_CALM_SHARE : world->limits->a_max;
+    return lf_min(lf_max(lf_rule_pace(world, point, other), world->limits->a_min), in_time);
 }
 
 LF_FUNCTION float lf_pace_by_rules(const lf_world_view *world) {
