@@ -131,8 +131,8 @@ LF_FUNCTION lf_course lf_check_path(const lf_pilot *pilot, const lf_world_view *
 LF_FUNCTION float lf_time_to_line(const lf_pilot *pilot, const lf_world_view *world);
 
 /* plan/lane_path.c */
-/* The most that the rules' gaps allow just now. */
-LF_FUNCTION float lf_pace_by_rules(const lf_world_view *world);
+/* The most that the rules' gaps, and the safe gap in the new lane, allow the network just now. */
+LF_FUNCTION float lf_pace_in_change(const lf_world_view *world, int new_lane);
 /* Lays the pilot's path, and returns the vehicle that sets its pace, or LF_NOBODY. */
 LF_FUNCTION int lf_lay_lane_path(lf_pilot *pilot, const lf_world_view *world, const lf_lane_task *task);
 
@@ -144,6 +144,8 @@ LF_FUNCTION float lf_needed_braking(const lf_world_view *world, const lf_waypoin
 /* The most that bends and the sensors' range allow, in m/s^2. */
 LF_FUNCTION float lf_road_pace(const lf_world_view *world, const lf_waypoint *point);
 LF_FUNCTION float lf_free_pace(const lf_world_view *world, const lf_waypoint *point);
+/* What keeps the safe gap to it. */
+LF_FUNCTION float lf_safe_pace(const lf_world_view *world, const lf_waypoint *point, const lf_other *other);
 /* What keeps the rules' gap to it, as far as ordinary braking can. */
 LF_FUNCTION float lf_rule_pace(const lf_world_view *world, const lf_waypoint *point, const lf_other *other);
 /* `other` is as it will be at that point. */

@@ -110,17 +110,18 @@ LF_FUNCTION float lf_rule_pace(const lf_world_view *world, const lf_waypoint *po
     return lf_max(a, lf_min(LF_CALM_SHARE * limits->a_min, other->a - LF_CALM_BRAKING / 2));
 }
 
-LF_FUNCTION float lf_pace_behind(const lf_world_view *world, const lf_lane_task *task, const lf_waypoint *point,
-                                 const lf_other *other) {
-    const float gap = lf_gap_to(world, point, other);
-    const float opening = other->v - point->v;
+LF_FUNCTION float lf_safe_pace(const lf_world_view *world, const lf_waypoint *point, const lf_other *other) {
+    const float margin = lf_gap_to(world, point, other) - lf_safe_gap(world, point->v, other->v);
+    const float slope = lf_stopping_gap_slope(world->seen, point->v) + LF_GAP_RESERVE_TIME;
 
     /* The other's braking shortens the way in which it could stop, and so lengthens the safe gap. */
-    const float margin = gap - lf_safe_gap(world, point->v, other->v);
-    const float growth = opening + other->a * other->v / LF_OTHERS_BRAKING;
-    const float slope = lf_stopping_gap_slope(world->seen, point->v) + LF_GAP_RESERVE_TIME;
-    const float hardest =
-        lf_min(LF_CALM_SHARE * world->limits->a_min, -LF_BRAKING_RESERVE * lf_needed_braking(world, point, other));
-    const float for_guard = lf_max((growth + LF_BARRIER_RATE * margin) / slope, hardest);
-    return lf_min(lf_min(lf_follow_calmly(world, task, point, other), lf_rule_pace(world, point, other)), for_guard);
+    const float growth = other->v - point->v + other->a * other->v / LF_OTHERS_BRAKING;
+    const float needed = LF_BRAKING_RESERVE * lf_needed_braking(world, point, other);
+    return lf_max((growth + LF_BARRIER_RATE * margin) / slope, lf_min(LF_CALM_SHARE * world->limits->a_min, -needed));
+}
+
+LF_FUNCTION float lf_pace_behind(const lf_world_view *world, const lf_lane_task *task, const lf_waypoint *point,
+                                 const lf_other *other) {
+    const float most = lf_min(lf_rule_pace(world, point, other), lf_safe_pace(world, point, other));
+    return lf_min(lf_follow_calmly(world, task, point, other), most);
 }

@@ -198,6 +198,6 @@ LF_FUNCTION lf_course lf_continue_change(lf_pilot *pilot, const lf_world_view *w
     intention->last_omega += blend * (pilot->path[0].omega / lf_stretch_of(world, intention) - intention->last_omega);
     intention->time_left -= dt;
     intention->end_x -= world->ego.v * dt;
-    pilot->path[0].a = lf_min(pilot->path[0].a, lf_pace_by_rules(world));
+    pilot->path[0].a = lf_min(pilot->path[0].a, lf_pace_in_change(world, pilot->memory.home + intention->side));
     return lf_check_path(pilot, world, false);
 }

@@ -29,8 +29,11 @@ static inline float lf_pace_beside(const lf_world_view *world, const lf_waypoint
     return lf_min(lf_max(lf_rule_pace(world, point, other), world->limits->a_min), in_time);
 }
 
-LF_FUNCTION float lf_pace_by_rules(const lf_world_view *world) {
-    float a = world->limits->a_max;
+LF_FUNCTION float lf_pace_in_change(const lf_world_view *world, int new_lane) {
+    const int target = lf_nearest_in_lane(world, new_lane, 0, 0, 1);
+    const bool follows = target != LF_NOBODY && lf_body_is_in_lane(world, &world->ego, new_lane);
+
+    float a = follows ? lf_safe_pace(world, &world->ego, &world->others[target]) : world->limits->a_max;
     for (int i = 0; i < world->count; i++) a = lf_min(a, lf_pace_beside(world, &world->ego, &world->others[i]));
     return a;
 }
