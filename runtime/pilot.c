@@ -62,14 +62,6 @@ LF_FUNCTION const char *lf_pilot_reason_text(lf_pilot_reason reason) {
     return "unknown";
 }
 
-/* Where the signal's lead is a rule, a vehicle that turns back goes on signalling while it may yet reach the line. */
-static inline int lf_signal_of(const lf_pilot *pilot) {
-    const lf_intention *intention = &pilot->memory.intention;
-    const lf_perception *seen = &pilot->memory.guard.seen;
-    const bool drifts_on = seen->limits.signal_lead_min > 0 && (float)intention->side * seen->now.theta > 0;
-    return (pilot->state != LF_PILOT_RETURNING || drifts_on) && intention->signal_time > 0 ? intention->side : 0;
-}
-
 /* An emergency is never hidden, and lasts until the brake has been let off again. */
 static inline lf_pilot_reason lf_reason_for(const lf_pilot *pilot, const lf_world_view *world, const lf_course *course,
                                             const lf_guard_command *safe) {

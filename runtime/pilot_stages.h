@@ -55,12 +55,23 @@ typedef struct {
 #define LF_CALM_SHARE                                                                                                  \
     0.78F /* of a_min: the hardest braking to restore a gap, or in a change that is about to begin                     \
            */
+#define LF_SIGNAL_TIME 1.0F /* s of signal before the vehicle moves, and of rest before the pilot chooses again */
 #define LF_SPEED_GAIN 0.9F /* 1/s, towards a wanted speed */
 
 static inline lf_manner lf_manner_of(const lf_pilot_memory *memory) {
     /* The rest of lat_accel_max is for errors of estimation. */
     const lf_manner gentle = {0.65F, 2.5F, 1.2F, 0.85F * memory->model.limits.lat_accel_max, 3.0F};
     return memory->swerves ? lf_backup_manner : gentle;
+}
+
+static inline int lf_goal_of(const lf_pilot *pilot) {
+    const bool goes_on = pilot->state == LF_PILOT_CHANGING || pilot->state == LF_PILOT_FINISHING;
+    return pilot->memory.home + (goes_on ? pilot->memory.intention.side : 0);
+}
+
+static inline lf_pace lf_any_pace(const lf_world_view *world) {
+    const lf_pace pace = {world->limits->a_max, LF_NOBODY};
+    return pace;
 }
 
 static inline float lf_bumper_distance(const lf_world_view *world, const lf_other *other) {
@@ -104,6 +115,20 @@ LF_FUNCTION int lf_nearest_in_lane(const lf_world_view *world, int lane, float t
 /* decide/manoeuvre.c */
 /* Sets the pilot's state and path. */
 LF_FUNCTION lf_course lf_choose_course(lf_pilot *pilot, const lf_world_view *world);
+/* Lays the pilot's path to the lane that its state makes for, at no more than that pace. */
+LF_FUNCTION lf_course lf_drive_in_lane(lf_pilot *pilot, const lf_world_view *world, lf_pace most);
+
+/* decide/signal.c */
+/* Runs the signal, and returns whether the change that has been drawn may begin. */
+LF_FUNCTION bool lf_has_signalled(lf_pilot *pilot, const lf_world_view *world, bool has_gap);
+LF_FUNCTION int lf_signal_of(const lf_pilot *pilot);
+
+/* decide/fallback.c */
+LF_FUNCTION bool lf_was_over_line(const lf_pilot *pilot);
+LF_FUNCTION bool lf_has_rival(const lf_pilot_memory *memory, const lf_world_view *world);
+/* Each sets the pilot's state and path: as the network's path is given up, and in the cycles after that. */
+LF_FUNCTION lf_course lf_give_up_change(lf_pilot *pilot, const lf_world_view *world, lf_pilot_reason reason);
+LF_FUNCTION lf_course lf_fall_back(lf_pilot *pilot, const lf_world_view *world);
 /* The lane that the pilot would make for, if its path ended now. */
 LF_FUNCTION int lf_fallback_lane(const lf_pilot *pilot, const lf_world_view *world);
 /* After the guard has changed the command. That ends the network's path. */

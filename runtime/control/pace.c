@@ -16,6 +16,7 @@
 #define LF_OPENING_SPEED 3.0F /* m/s at which a gap opens by itself, with no such braking */
 #define LF_BRAKING_RESERVE 1.15F /* times what is needed */
 #define LF_PASSING_HEADWAY 0.6F /* of the IDM's, while it looks for a gap */
+#define LF_WAY_ROUND_SHARE 1.4F /* of the shortest way across a lane */
 #define LF_CORNERING 2.0F /* m/s^2 sideways in a bend; a lane change adds to it */
 
 LF_FUNCTION float lf_safe_gap(const lf_world_view *world, float v, float v_ahead) {
@@ -66,7 +67,7 @@ LF_FUNCTION float lf_free_pace(const lf_world_view *world, const lf_waypoint *po
 static inline float lf_way_round(const lf_limits *limits) {
     const float room = lf_max(lf_side_room(limits), LF_SIDE_GAP);
     const float curvature = lf_min(limits->curvature_max, 8 * room / (limits->car_length * limits->car_length));
-    return 2.8F * sqrtf(limits->lane_width / curvature) + limits->car_length / 2;
+    return LF_WAY_ROUND_SHARE * 2 * sqrtf(limits->lane_width / curvature) + limits->car_length / 2;
 }
 
 /* In m/s^2, just within ISO 15622's envelope: 5 up to 5 m/s, falling to 3.5 at 20 m/s. */

@@ -2,6 +2,8 @@
  * Paths without the networks: towards a lane's centre, behind whatever is in the way. */
 #include "runtime/pilot_stages.h"
 
+#define LF_RECENT_KEENNESS 0.5F /* it fades to this in half a minute */
+
 /* As the guard sees it, with a reserve: the vehicle may come into the road between our nose and the lane's centre
  * before we could have stopped. */
 static inline bool lf_is_in_the_way(const lf_world_view *world, int lane, const lf_waypoint *ego,
@@ -44,7 +46,7 @@ static inline float lf_pace_for(const lf_world_view *world, const lf_lane_task *
     if (follows) return lf_pace_behind(world, task, point, other);
 
     /* Long after a change, a corner over the line is no reason to wait for good. */
-    return task->keenness > 0.5F ? lf_pace_beside(world, point, other) : world->limits->a_max;
+    return task->keenness > LF_RECENT_KEENNESS ? lf_pace_beside(world, point, other) : world->limits->a_max;
 }
 
 static inline lf_pace lf_first_pace(const lf_world_view *world, const lf_lane_task *task) {
