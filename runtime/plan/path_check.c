@@ -7,6 +7,7 @@ enum { LF_CHECKED_EVERY = 4 }; /* waypoints */
 
 #define LF_BEGINNING_RESERVE 0.8F /* m nearer that each vehicle is taken to be, so that noise does not then end it */
 #define LF_MENDING_TIME 1.7F /* s ahead, beyond which the network has time to mend a path that it has begun */
+#define LF_UNWINDING_WAY 1.0F /* m */
 #define LF_MOST_RUN_UP 0.08F /* m by which a path may first move away from the new lane */
 #define LF_LATEST_LINE 0.7F /* of its duration, by which a change reaches the line */
 
@@ -98,7 +99,10 @@ static inline bool lf_stays_in_lanes(const lf_pilot *pilot, const lf_world_view 
     for (int k = 0; k < pilot->waypoint_count; k++) {
         room = lf_side_room(limits) - limits->car_length / 2 * fabsf(pilot->path[k].theta);
         const float progress = lf_progress_at(pilot, world, pilot->path[k].y);
-        stays = stays && lf_within(progress, beginning ? -room : -limits->lane_width, limits->lane_width + room);
+
+        /* A steep heading is lost later than the network expects, so the nose needs more room. */
+        const float late = pilot->state == LF_PILOT_CHANGING ? LF_UNWINDING_WAY * fabsf(pilot->path[k].theta) : 0;
+        stays = stays && lf_within(progress, beginning ? -room : -limits->lane_width, limits->lane_width + room - late);
     }
 
     const float least = beginning ? limits->lane_width - room : limits->lane_width / 2;
