@@ -65,7 +65,7 @@ LF_FUNCTION lf_course lf_fall_back(lf_pilot *pilot, const lf_world_view *world) 
 /* The caller knows where the vehicle was, not where it will be. */
 LF_FUNCTION bool lf_was_over_line(const lf_pilot *pilot) {
     const lf_perception *seen = &pilot->memory.guard.seen;
-    const float offset = seen->ego.state[LF_OFFSET] - lf_centre_of(seen, pilot->memory.home);
+    const float offset = seen->ego.state[LF_EGO_OFFSET] - lf_centre_of(seen, pilot->memory.home);
     return (float)pilot->memory.intention.side * offset > lf_side_room(&seen->limits);
 }
 

@@ -11,9 +11,9 @@ typedef struct {
 } lf_state_prior;
 
 static const lf_state_prior lf_priors[LF_EGO_STATES] = {
-    {0, 0.04F, 0.004F, 20}, /* LF_OFFSET */
-    {0, 0.002F, 0.0004F, 1.5F}, /* LF_HEADING */
-    {0, 0.05F, 0.03F, 200}, /* LF_SPEED */
+    {0, 0.04F, 0.004F, 20}, /* LF_EGO_OFFSET */
+    {0, 0.002F, 0.0004F, 1.5F}, /* LF_EGO_HEADING */
+    {0, 0.05F, 0.03F, 200}, /* LF_EGO_SPEED */
     {0, 0, 0, 20}, /* LF_LAGGED_OMEGA */
     {0, 0, 0, 30}, /* LF_LAGGED_A */
     {0, 0.006F, 0.0001F, 0.05F}, /* LF_HEADING_BIAS */
@@ -51,9 +51,9 @@ static inline lf_body lf_replay_commands(const lf_perception *seen, float oldest
     const float *state = ego->state;
     lf_body body = {seen->delay - oldest,
                     0,
-                    state[LF_OFFSET],
-                    state[LF_HEADING],
-                    state[LF_SPEED],
+                    state[LF_EGO_OFFSET],
+                    state[LF_EGO_HEADING],
+                    state[LF_EGO_SPEED],
                     seen->now.sent,
                     {state[LF_LAGGED_A], state[LF_LAGGED_OMEGA]}};
 
@@ -116,29 +116,29 @@ static inline void lf_predict_ego(lf_perception *seen) {
     const lf_actuator pedal = {LF_LAGGED_A,
                                LF_PEDAL_LAG_ERROR,
                                LF_PEDAL_GAIN,
-                               LF_SPEED,
+                               LF_EGO_SPEED,
                                lf_pedal_lag(seen),
                                body.lagged.a - state[LF_LAGGED_A],
                                pedal_holds ? 0.0F : 2.0F};
     const lf_actuator steering = {LF_LAGGED_OMEGA,
                                   LF_STEERING_LAG_ERROR,
                                   LF_STEERING_GAIN,
-                                  LF_HEADING,
+                                  LF_EGO_HEADING,
                                   lf_steering_lag(seen),
                                   body.lagged.omega - state[LF_LAGGED_OMEGA],
                                   steering_holds ? 0.0F : 0.1F};
 
-    state[LF_OFFSET] = body.y;
-    state[LF_HEADING] = body.theta;
-    state[LF_SPEED] = body.v;
+    state[LF_EGO_OFFSET] = body.y;
+    state[LF_EGO_HEADING] = body.theta;
+    state[LF_EGO_SPEED] = body.v;
     state[LF_LAGGED_A] = body.lagged.a;
     state[LF_LAGGED_OMEGA] = body.lagged.omega;
 
     lf_propagate_actuator(ego, &pedal, dt);
     lf_propagate_actuator(ego, &steering, dt);
-    lf_propagate(ego, LF_SPEED, LF_GRADE, dt);
-    lf_propagate(ego, LF_HEADING, LF_CAMBER, dt / lf_max(body.v, LF_LEAST_CAMBER_SPEED));
-    lf_propagate(ego, LF_OFFSET, LF_HEADING, dt * body.v);
+    lf_propagate(ego, LF_EGO_SPEED, LF_GRADE, dt);
+    lf_propagate(ego, LF_EGO_HEADING, LF_CAMBER, dt / lf_max(body.v, LF_LEAST_CAMBER_SPEED));
+    lf_propagate(ego, LF_EGO_OFFSET, LF_EGO_HEADING, dt * body.v);
     for (int i = 0; i < LF_EGO_STATES; i++) ego->covariance[i][i] += lf_priors[i].walk * lf_priors[i].walk * dt;
 }
 
@@ -168,10 +168,10 @@ static inline void lf_restart_ego(lf_perception *seen, const lf_body *measured) 
     }
 
     /* The heading is as much in error as its bias, the other way. */
-    lf_propagate(ego, LF_HEADING, LF_HEADING_BIAS, -1);
-    ego->state[LF_OFFSET] = measured->y;
-    ego->state[LF_HEADING] = measured->theta;
-    ego->state[LF_SPEED] = lf_max(measured->v, 0);
+    lf_propagate(ego, LF_EGO_HEADING, LF_HEADING_BIAS, -1);
+    ego->state[LF_EGO_OFFSET] = measured->y;
+    ego->state[LF_EGO_HEADING] = measured->theta;
+    ego->state[LF_EGO_SPEED] = lf_max(measured->v, 0);
     if (ego->started) return;
 
     /* Until now it was following the road. */
@@ -186,29 +186,29 @@ static inline void lf_measure_ego(lf_perception *seen, const lf_body *measured, 
     float *state = ego->state;
 
     /* The measured y is from the nearest lane, which is the one that brings it closest to the estimate. */
-    const int crossed = ego->started ? lf_lane_of(seen, state[LF_OFFSET] - measured->y) : 0;
-    const float y_miss = measured->y + lf_centre_of(seen, crossed) - state[LF_OFFSET];
-    const float heading_miss = measured->theta - state[LF_HEADING] - state[LF_HEADING_BIAS];
-    const bool is_outlier = crossed * crossed > 1 || fabsf(y_miss) > LF_OUTLIER * lf_priors[LF_OFFSET].deviation ||
-                            fabsf(heading_miss) > LF_OUTLIER * lf_priors[LF_HEADING].deviation ||
-                            fabsf(measured->v - state[LF_SPEED]) > LF_OUTLIER * lf_priors[LF_SPEED].deviation;
+    const int crossed = ego->started ? lf_lane_of(seen, state[LF_EGO_OFFSET] - measured->y) : 0;
+    const float y_miss = measured->y + lf_centre_of(seen, crossed) - state[LF_EGO_OFFSET];
+    const float heading_miss = measured->theta - state[LF_EGO_HEADING] - state[LF_HEADING_BIAS];
+    const bool is_outlier = crossed * crossed > 1 || fabsf(y_miss) > LF_OUTLIER * lf_priors[LF_EGO_OFFSET].deviation ||
+                            fabsf(heading_miss) > LF_OUTLIER * lf_priors[LF_EGO_HEADING].deviation ||
+                            fabsf(measured->v - state[LF_EGO_SPEED]) > LF_OUTLIER * lf_priors[LF_EGO_SPEED].deviation;
 
     const bool restarts = afresh || (is_outlier && ego->had_outlier);
     ego->had_outlier = is_outlier && !restarts;
     if (ego->had_outlier) return;
 
     seen->lanes_crossed = crossed;
-    state[LF_OFFSET] -= lf_centre_of(seen, crossed);
+    state[LF_EGO_OFFSET] -= lf_centre_of(seen, crossed);
     if (restarts) {
         seen->doubtful = seen->doubtful || !afresh;
         lf_restart_ego(seen, measured);
         return;
     }
 
-    lf_correct_ego(ego, LF_OFFSET, 0, y_miss);
-    lf_correct_ego(ego, LF_HEADING, 1, measured->theta - state[LF_HEADING] - state[LF_HEADING_BIAS]);
-    lf_correct_ego(ego, LF_SPEED, 0, measured->v - state[LF_SPEED]);
-    state[LF_SPEED] = lf_max(state[LF_SPEED], 0);
+    lf_correct_ego(ego, LF_EGO_OFFSET, 0, y_miss);
+    lf_correct_ego(ego, LF_EGO_HEADING, 1, measured->theta - state[LF_EGO_HEADING] - state[LF_HEADING_BIAS]);
+    lf_correct_ego(ego, LF_EGO_SPEED, 0, measured->v - state[LF_EGO_SPEED]);
+    state[LF_EGO_SPEED] = lf_max(state[LF_EGO_SPEED], 0);
 }
 
 LF_FUNCTION void lf_filter_ego(lf_perception *seen, const lf_body *measured, bool after_pause) {
@@ -224,8 +224,9 @@ LF_FUNCTION void lf_filter_ego(lf_perception *seen, const lf_body *measured, boo
     if (measured) lf_measure_ego(seen, measured, after_pause);
 
     /* Unmeasured, the estimate could run anywhere. */
-    ego->state[LF_OFFSET] = lf_bound(ego->state[LF_OFFSET], lf_possible_y.low, lf_possible_y.high);
-    ego->state[LF_HEADING] = lf_bound(ego->state[LF_HEADING], lf_possible_heading.low, lf_possible_heading.high);
+    ego->state[LF_EGO_OFFSET] = lf_bound(ego->state[LF_EGO_OFFSET], lf_possible_y.low, lf_possible_y.high);
+    ego->state[LF_EGO_HEADING] =
+        lf_bound(ego->state[LF_EGO_HEADING], lf_possible_heading.low, lf_possible_heading.high);
 
     const lf_controls last = seen->now.sent;
     seen->now = lf_replay_commands(seen, seen->delay, 0);

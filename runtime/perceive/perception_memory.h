@@ -32,9 +32,9 @@ typedef struct {
 
 /* What the Kalman filter estimates: the motion, and the faults of the chassis. */
 typedef enum {
-    LF_OFFSET,
-    LF_HEADING,
-    LF_SPEED,
+    LF_EGO_OFFSET,
+    LF_EGO_HEADING,
+    LF_EGO_SPEED,
     LF_LAGGED_OMEGA,
     LF_LAGGED_A,
     LF_HEADING_BIAS, /* rad */

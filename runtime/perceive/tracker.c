@@ -44,7 +44,7 @@ typedef struct {
 /* At full size, and with y from the lane's centre. */
 static inline lf_object lf_object_on_road(const lf_perception *seen, const lf_object *given) {
     const float scale = seen->scale;
-    const lf_object object = {given->id,           given->x / scale,  given->y / scale + seen->ego.state[LF_OFFSET],
+    const lf_object object = {given->id,           given->x / scale,  given->y / scale + seen->ego.state[LF_EGO_OFFSET],
                               given->vx / scale,   given->vy / scale, given->length / scale,
                               given->width / scale};
     return object;
@@ -94,8 +94,9 @@ static inline void lf_insert_chosen(lf_chosen_objects *chosen, int index, float 
 
 static inline void lf_predict_track(const lf_perception *seen, lf_tracked *track) {
     const float dt = seen->dt;
-    const float squared = seen->ego.state[LF_HEADING] * seen->ego.state[LF_HEADING];
-    const float ego_speed = seen->ego.state[LF_SPEED] * (1 - squared / 2 * (1 - squared / 12)); /* cosf takes 4 kB */
+    const float squared = seen->ego.state[LF_EGO_HEADING] * seen->ego.state[LF_EGO_HEADING];
+    const float ego_speed =
+        seen->ego.state[LF_EGO_SPEED] * (1 - squared / 2 * (1 - squared / 12)); /* cosf takes 4 kB */
     track->x += (track->v + track->a * dt / 2 - ego_speed) * dt;
     track->y += track->vy * dt - lf_centre_of(seen, seen->lanes_crossed);
 
