@@ -53,7 +53,7 @@ LF_FUNCTION float lf_road_pace(const lf_world_view *world, const lf_waypoint *po
     const float lead_way = point->v * (seen->delay + lf_pedal_lag(seen)) + world->limits->car_length / 2;
     const float sight = lf_end_of_sight(seen, point->v) - lead_way - lf_safe_gap(world, point->v, 0);
     const float for_sight = LF_BARRIER_RATE * sight / (lf_stopping_gap_slope(seen, point->v) + response / 2);
-    return lf_max(lf_min(for_bends, for_sight), world->limits->a_min);
+    return lf_max(lf_min(for_bends, for_sight), world->limits->a_min / LF_BRAKING_RESERVE);
 }
 
 LF_FUNCTION float lf_free_pace(const lf_world_view *world, const lf_waypoint *point) {
