@@ -64,6 +64,10 @@ static inline lf_manner lf_manner_of(const lf_pilot_memory *memory) {
     return memory->swerves ? lf_backup_manner : gentle;
 }
 
+static inline bool lf_is_in_change(const lf_pilot *pilot) {
+    return pilot->state != LF_PILOT_KEEPING && pilot->state != LF_PILOT_SEEKING;
+}
+
 static inline int lf_goal_of(const lf_pilot *pilot) {
     const bool goes_on = pilot->state == LF_PILOT_CHANGING || pilot->state == LF_PILOT_FINISHING;
     return pilot->memory.home + (goes_on ? pilot->memory.intention.side : 0);
@@ -115,8 +119,6 @@ LF_FUNCTION int lf_nearest_in_lane(const lf_world_view *world, int lane, float t
 /* decide/manoeuvre.c */
 /* Sets the pilot's state and path. */
 LF_FUNCTION lf_course lf_choose_course(lf_pilot *pilot, const lf_world_view *world);
-/* Lays the pilot's path to the lane that its state makes for, at no more than that pace. */
-LF_FUNCTION lf_course lf_drive_in_lane(lf_pilot *pilot, const lf_world_view *world, lf_pace most);
 
 /* decide/signal.c */
 /* Runs the signal, and returns whether the change that has been drawn may begin. */
@@ -158,8 +160,8 @@ LF_FUNCTION float lf_time_to_line(const lf_pilot *pilot, const lf_world_view *wo
 /* plan/lane_path.c */
 /* The most that the rules' gaps, and the safe gap in the new lane, allow the network just now. */
 LF_FUNCTION float lf_pace_in_change(const lf_world_view *world, int new_lane);
-/* Lays the pilot's path, and returns the vehicle that sets its pace, or LF_NOBODY. */
-LF_FUNCTION int lf_lay_lane_path(lf_pilot *pilot, const lf_world_view *world, const lf_lane_task *task);
+/* Lays the pilot's path to the lane that its state makes for, at no more than that pace. */
+LF_FUNCTION lf_course lf_drive_in_lane(lf_pilot *pilot, const lf_world_view *world, lf_pace most);
 
 /* control/pace.c */
 /* The bumper gap that the pilot keeps at the least: the guard's, with a reserve. */

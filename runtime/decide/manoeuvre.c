@@ -8,10 +8,6 @@
 
 static inline int lf_side_of(lf_wish wish) { return (wish == LF_WISH_LEFT ? 1 : 0) - (wish == LF_WISH_RIGHT ? 1 : 0); }
 
-static inline bool lf_is_in_change(const lf_pilot *pilot) {
-    return pilot->state != LF_PILOT_KEEPING && pilot->state != LF_PILOT_SEEKING;
-}
-
 static inline bool lf_change_has_ended(const lf_pilot *pilot, const lf_world_view *world) {
     const lf_waypoint *ego = &world->ego;
     if (pilot->state == LF_PILOT_CHANGING) return pilot->memory.intention.time_left < world->limits->step / 2;
@@ -33,17 +29,6 @@ static inline void lf_settle(lf_pilot *pilot, const lf_world_view *world) {
         pilot->state = LF_PILOT_KEEPING;
     }
     memory->home = lf_is_in_change(pilot) ? memory->home : 0;
-}
-
-LF_FUNCTION lf_course lf_drive_in_lane(lf_pilot *pilot, const lf_world_view *world, lf_pace most) {
-    const lf_intention *intention = &pilot->memory.intention;
-    const bool may_go_round = intention->side != 0 || (intention->chosen && lf_has_open_lane(world));
-    const lf_lane_task task = {lf_goal_of(pilot), pilot->memory.keenness, may_go_round && !lf_is_in_change(pilot),
-                               most};
-
-    const int other = lf_lay_lane_path(pilot, world, &task);
-    const lf_course course = {other == LF_NOBODY ? LF_WHY_FREE_ROAD : LF_WHY_FOLLOWING, other};
-    return course;
 }
 
 static inline bool lf_is_wanted(const lf_pilot *pilot) {

@@ -59,7 +59,8 @@ static inline lf_pace lf_first_pace(const lf_world_view *world, const lf_lane_ta
     return pace;
 }
 
-LF_FUNCTION int lf_lay_lane_path(lf_pilot *pilot, const lf_world_view *world, const lf_lane_task *task) {
+/* Returns the vehicle that sets its pace, or LF_NOBODY. */
+static inline int lf_lay_lane_path(lf_pilot *pilot, const lf_world_view *world, const lf_lane_task *task) {
     const lf_limits *limits = world->limits;
     const lf_manner manner = lf_manner_of(&pilot->memory);
     const lf_pace first = lf_first_pace(world, task);
@@ -88,4 +89,15 @@ LF_FUNCTION int lf_lay_lane_path(lf_pilot *pilot, const lf_world_view *world, co
         turning = point->omega;
     }
     return task->most.a < first.a ? task->most.other : first.other;
+}
+
+LF_FUNCTION lf_course lf_drive_in_lane(lf_pilot *pilot, const lf_world_view *world, lf_pace most) {
+    const lf_intention *intention = &pilot->memory.intention;
+    const bool may_go_round = intention->side != 0 || (intention->chosen && lf_has_open_lane(world));
+    const lf_lane_task task = {lf_goal_of(pilot), pilot->memory.keenness, may_go_round && !lf_is_in_change(pilot),
+                               most};
+
+    const int other = lf_lay_lane_path(pilot, world, &task);
+    const lf_course course = {other == LF_NOBODY ? LF_WHY_FREE_ROAD : LF_WHY_FOLLOWING, other};
+    return course;
 }
