@@ -8,10 +8,12 @@
 #include "runtime/control/steering.h"
 
 #define LF_STEEPEST_HEADING 0.3F /* rad */
-#define LF_WINDING_RATE                                                                                                \
-    0.85F /* 1/s, of curvature times length: 0.5 rad/s at the wheels, on a wheelbase of 0.6 lengths */
-#define LF_TURNING_SHARE                                                                                               \
-    0.75F /* of the length; each end swings by half of it times the heading, and the rest is reserve */
+
+/* The fastest change of curvature times length: 0.5 rad/s at the wheels, on a wheelbase of 0.6 lengths. */
+#define LF_WINDING_RATE 0.85F /* 1/s */
+
+/* Each end of the vehicle swings by half its length times the heading. The rest of this share is a reserve. */
+#define LF_TURNING_SHARE 0.75F /* of the length */
 
 LF_FUNCTION lf_interval lf_road_edges(const lf_perception *seen) {
     const float width = seen->limits.lane_width;

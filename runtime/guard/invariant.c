@@ -3,16 +3,13 @@
  * the least of them can be chosen when no backup keeps the condition. */
 #include "runtime/guard/invariant.h"
 
-#define LF_EDGE_SHARE                                                                                                  \
-    0.3F /* of the room between the vehicle's side and its lane's, that stays clear at a road's edge */
+#define LF_EDGE_SHARE 0.3F /* of the room beside the vehicle in its lane, that stays clear at a road's edge */
 #define LF_END_GAP 2.0F /* m before a lane's end, and before a car's rear bumper at the end of sight */
 #define LF_EDGE_WEIGHT 10.0F /* m of lack, that each metre off the road weighs as */
 #define LF_ASKEW_HEADING 0.7F /* rad; any steeper, and the vehicle is no longer driving along the road */
 #define LF_TRACKING_LAG 0.15F /* s by which the estimate of a speed trails the onset of braking */
 #define LF_ADMITTED_DEPTH 0.15F /* m; further in a lane or a path, the vehicle has entered it */
-#define LF_RESERVE_SPEED                                                                                               \
-    8.0F /* m/s, below which that time gap is so short that a follower is given longer to react                        \
-          */
+#define LF_RESERVE_SPEED 8.0F /* m/s; a slower vehicle gives a follower longer to react, as its headway is so short */
 #define LF_PATH_SPARED_SHARE 0.4F /* of the critical distance's time gap, that may be gone once its path is reached */
 
 /* The y that the body covers from `from` to `to` m ahead of its centre. */

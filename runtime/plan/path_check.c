@@ -7,7 +7,7 @@ enum { LF_CHECKED_EVERY = 4 }; /* waypoints */
 
 #define LF_BEGINNING_RESERVE 0.8F /* m nearer that each vehicle is taken to be, so that noise does not then end it */
 #define LF_MENDING_TIME 1.7F /* s ahead, beyond which the network has time to mend a path that it has begun */
-#define LF_UNWINDING_WAY 1.0F /* m */
+#define LF_UNWINDING_WAY 1.0F /* m driven before a heading begins to be lost, beyond what the network expects */
 #define LF_MOST_RUN_UP 0.08F /* m by which a path may first move away from the new lane */
 #define LF_LATEST_LINE 0.7F /* of its duration, by which a change reaches the line */
 
